@@ -54,7 +54,7 @@ class Checker:
             raise self.error(f"In {function}, `{name}` is {_shown(value)}. Give {self._wanted(hint)}.")
 
     def _wanted(self, hint: Any) -> str:
-        origin, parts = get_origin(hint) or hint, get_args(hint)
+        origin, parts = origin_and_parts(hint)
         if origin in (Union, UnionType):
             choices = [part for part in parts if part is not NoneType]
             words = [self._wanted(part) for part in choices if part is not str or Path not in choices]
@@ -65,6 +65,14 @@ class Checker:
             return f"a list in which each item is {self._wanted(parts[0])}" if parts else "a list"
         name = getattr(origin, "__name__", str(origin))
         return self.words.get(name) or _WORDS.get(name) or f"an object of the class {name}"
+
+
+def origin_and_parts(hint: Any) -> tuple[Any, tuple[Any, ...]]:
+    """`list[int]` as `list` and `(int,)`. It sees through a `type` alias, which NumPy 2.5's NDArray is."""
+    origin, parts = get_origin(hint) or hint, get_args(hint)
+    if type(origin).__name__ == "TypeAliasType":  # Python 3.11 has no such class
+        return origin_and_parts(origin.__value__[parts] if parts else origin.__value__)
+    return origin, parts
 
 
 @cache
@@ -85,7 +93,7 @@ def _parameters(function: Callable[..., Any]) -> tuple[list[str], dict[str, Any]
 def _fits(value: Any, hint: Any) -> bool:
     import numpy as np  # not at the top, since every command imports this module
 
-    origin, parts = get_origin(hint) or hint, get_args(hint)
+    origin, parts = origin_and_parts(hint)
     if origin in (Union, UnionType):
         return any(_fits(value, part) for part in parts)
     if origin is bool:  # "no" would count as true

@@ -17,6 +17,7 @@ from tadpole.errors import InputError, checked
 from tadpole.files.atomic import atomic_write
 from tadpole.limits import check_limit
 from tadpole.model.base import Section
+from tadpole_base.arguments import origin_and_parts
 from tadpole_base.values import Value
 
 FORMAT, FORMAT_VERSION = "tadpole-axons animal", 2
@@ -129,7 +130,7 @@ def _read_field(group: h5py.Group, name: str, kind: Any) -> Any:
         return kind.model_validate(json.loads(array.tobytes()))
     if get_origin(kind) is tuple:
         return tuple(text.decode() for text in array)
-    return array.astype(get_args(get_args(kind)[-1])[0], casting="safe", copy=False)
+    return array.astype(get_args(origin_and_parts(kind)[1][-1])[0], casting="safe", copy=False)
 
 
 def _attribute(group: h5py.Group, name: str) -> Any:
