@@ -21,19 +21,29 @@ _Whole = Annotated[Count, BeforeValidator(lambda n: int(n) if isinstance(n, floa
 
 
 class InSegments(Section):
+    """Somata that take the slots of `tissue.segments` in turns, at the heights of `soma_y_um`."""
+
     kind: Literal["segments"]
     counts: Annotated[tuple[_Whole, ...], BeforeValidator(from_file(read_column))]
+    """The number of cells in each segment, from the head, as a list or a column of a file."""
 
 
 class InRegion(Section):
+    """Somata scattered at random in a shape."""
+
     kind: Literal["region"]
     count: Count
+    """The number of cells."""
     shape: Shape
+    """Polygons or closed outlines, as WKT text or a file."""
 
 
 class InTable(Section):
+    """Somata at given places."""
+
     kind: Literal["table"]
     somata: tuple[Position, ...]
+    """Rows of `x_um` and `y_um`, or a file with those columns."""
 
 
 Placement = Annotated[
@@ -42,8 +52,12 @@ Placement = Annotated[
 
 
 class DendriteEnds(Section):
+    """One measured dendrite, as two heights above `measured_dendrites.base_y_um`."""
+
     ventral_um: Number
+    """The height of its lower end."""
     dorsal_um: Number
+    """The height of its upper end."""
 
     @model_validator(mode="after")
     def _in_order(self) -> Self:
@@ -53,9 +67,13 @@ class DendriteEnds(Section):
 
 
 class MeasuredDendrite(Section):
+    """A line along y at the soma's x, whose ends are drawn from measurements."""
+
     kind: Literal["measured"]
     rows: Annotated[tuple[DendriteEnds, ...], Field(min_length=1)]
+    """The measurements, as rows or a file. Each cell takes one, with the noise of `measured_dendrites`."""
     hangs_from_y_um: Number | None = None
+    """If this is given, each dendrite keeps its length, and has its dorsal end at this height."""
 
 
 class LineDendrite(Section):
@@ -63,7 +81,9 @@ class LineDendrite(Section):
 
     kind: Literal["line"]
     length_um: Length
+    """The length of the whole line."""
     angle_deg: Distribution = 90.0
+    """Its direction."""
 
 
 class DiscDendrite(Section):
@@ -71,6 +91,7 @@ class DiscDendrite(Section):
 
     kind: Literal["disc"]
     radius_um: Length
+    """The radius. Another cell has one chance of a synapse, where its axon first lies in the disc."""
 
 
 Dendrite = Annotated[
@@ -83,18 +104,31 @@ class MeasuredDendrites(Section):
     """How a cell's dendrite departs from the measured one that it is drawn from."""
 
     base_y_um: Number = 25.0
+    """The measurements are heights above this."""
     sd_um: NonNegative = 15.0
+    """The standard deviation of the noise on each end. The noise is drawn again until the dendrite is within
+    the bounds below."""
     correlation: Annotated[Number, Field(ge=-1, le=1)] = 0.8
+    """The correlation between the noise on the two ends."""
     highest_um: Positive = 112.0
+    """The highest dorsal end, above the base."""
     shortest_um: NonNegative = 7.0
+    """The shortest dendrite."""
     slack_um: NonNegative = 5.0
+    """How far past the highest and the shortest measurement a dendrite may go."""
 
 
 class Morphology(Section):
+    """The shape of a cell."""
+
     soma_y_um: Distribution | None = None
+    """The soma's height. It is needed with a `segments` placement, and only there."""
     dendrite: Dendrite | None = None
+    """Where the cell receives synapses. A type with no dendrite receives none."""
     primary: Axon | None = None
+    """The axon that leaves the soma. A type without one has no axon."""
     secondary: Secondary | None = None
+    """A branch of the primary axon that has keys of its own."""
 
     @property
     def growing(self) -> dict[str, Neurite]:
@@ -115,6 +149,7 @@ class Group(Morphology):
     """The cells of a type that lie up to some x, and beyond the group before."""
 
     up_to_x_um: Number | None = None
+    """The group holds the somata up to this x. The last group has none."""
 
 
 def _colour(text: str) -> str:
@@ -142,13 +177,26 @@ def _drawn_columns(value: Any, file: str) -> Iterator[str]:
 
 
 class CellType(Morphology):
+    """A kind of cell: where its somata lie, and what each one grows."""
+
     colour: Annotated[str, AfterValidator(_colour)]
+    """Its colour in plots, as six hex digits such as `"#00aadc"`. If it is left out, a palette gives one."""
     colour_by: Literal["origin", "x", "y"] | None = None
+    """Colours each cell and its axons by where its soma lies: along `"x"`, along `"y"`, or by `"origin"` in
+    both."""
     placement: Placement
+    """Where the somata lie. Each side of the tissue gets all the cells that this gives."""
     crossing: Crossing | None = None
+    """With this table the primary axon first crosses the midline. Until it emerges it ignores cues and
+    barriers, and makes no synapses."""
     stop_in: Shape | None = None
+    """Polygons, as WKT text or a file. An axon of this type ends when it enters them."""
     synapses_in: Shape | None = None
+    """Polygons, as WKT text or a file. If they are given, the axons of this type make synapses only within
+    them."""
     groups: dict[str, Group] = Field(default_factory=dict)
+    """For a type whose cells differ along x. Each group then holds its own `soma_y_um`, `dendrite`, `primary`
+    and `secondary`."""
 
     @model_validator(mode="before")
     @classmethod

@@ -25,14 +25,25 @@ class CellChoice(Section):
     """The cells that meet every condition that is given. With none, that is all cells."""
 
     type: Annotated[tuple[str, ...], BeforeValidator(_listed)] | None = None
+    """Cells of this type, or of any type in a list."""
     side: Literal["left", "right", "both"] | None = None
+    """Cells on this side. A tissue with one side is all left."""
     x_um: Interval | None = None
+    """Somata in this range of x, with its ends included."""
     y_um: Interval | None = None
+    """Somata in this range of y, with its ends included. The right side has y below 0."""
     region: Annotated[Shape, AfterValidator(_has_an_inside)] | None = None
+    """Somata in a shape, given as WKT text or a file. It is not mirrored to the other side."""
     numbers: Annotated[tuple[Count, ...], BeforeValidator(_listed)] | None = None
-    names: Annotated[tuple[str, ...], BeforeValidator(_listed)] | None = None  # of imported cells
+    """Cells by number, counted from 0."""
+    names: Annotated[tuple[str, ...], BeforeValidator(_listed)] | None = None
+    """Cells by the names that an imported table gave them."""
     fraction: Annotated[Positive, Field(le=1)] | None = None
-    seed: Count | None = None  # of the draw of that fraction
+    """This part of the cells that meet the other keys, drawn at random. With one `seed`, the cells of a
+    smaller fraction are among those of a larger one."""
+    seed: Count | None = None
+    """Gives another draw of the fraction. Without it the seed is 0, whatever the seed of the run; in a lesion
+    it is the animal's seed."""
 
 
 def as_keys(short: Any) -> Any:

@@ -14,17 +14,27 @@ from tadpole.model.references import read_column
 
 
 class Normal(Section):
+    """A normal distribution."""
+
     kind: Literal["normal"]
     mean: Number
+    """Its mean."""
     sd: NonNegative
+    """Its standard deviation."""
     clip: Interval | None = None
+    """A lowest and a highest value. Values beyond them move to these ends."""
     absolute: Switch = False
+    """Takes the absolute value of each draw."""
 
 
 class Uniform(Section):
+    """A uniform distribution."""
+
     kind: Literal["uniform"]
     low: Number
+    """The lowest value."""
     high: Number
+    """The highest value."""
 
     @model_validator(mode="after")
     def _in_order(self) -> Self:
@@ -38,10 +48,15 @@ class ByHeight(Section):
 
     kind: Literal["by_height"]
     base_y_um: Number
+    """The y from which the soma's height h is measured."""
     intercept: Number
+    """The mean value for a soma at the base."""
     slope_per_um: Number
+    """How much the mean rises with each µm of height."""
     spread: NonNegative
+    """The most by which a cell departs from the mean."""
     widest_um: Positive
+    """The height at which cells depart from the mean by the whole of `spread`."""
 
 
 class Graded(Section):
@@ -49,9 +64,13 @@ class Graded(Section):
 
     kind: Literal["graded"]
     axis: Literal["x", "y"]
+    """The axis along which the value changes."""
     at_um: Annotated[tuple[Number, ...], Field(min_length=2)]
+    """Places along that axis, in rising order. They must cover the somata."""
     values: tuple[Number, ...]
+    """The value at each of those places."""
     scale: Literal["linear", "log"] = "linear"
+    """Between the places the value changes by equal amounts, or with `"log"` by equal factors."""
 
     @model_validator(mode="after")
     def _can_be_interpolated(self) -> Self:
@@ -69,6 +88,7 @@ class PerCell(Section):
 
     kind: Literal["per_cell"]
     values: Annotated[tuple[Number, ...], BeforeValidator(from_file(read_column))]
+    """A list, or a column of a file, with one number for each soma."""
 
 
 Measured = Annotated[tuple[Number, ...], Field(min_length=1)]

@@ -32,30 +32,46 @@ Name = Annotated[str, AfterValidator(_name)]
 
 
 class Tract(Section):
+    """A band along the tissue, in which the axons of one type should stay."""
+
     type: str
+    """The type whose axon points are counted."""
     y_um: Interval
+    """The lower and the upper edge of the band."""
 
 
 class Measures(Section):
     """Which cells the summary's `rb_outside_tract` and `dins_without_din_input` count."""
 
     tract: Tract | None = None
+    """`rb_outside_tract` is the share of a type's axon points that lie outside this band."""
     recurrent_type: str | None = None
+    """`dins_without_din_input` counts the cells of this type that have no input from it."""
 
 
 class Model(Section):
     """A validated model that holds all its data, and refers to no file."""
 
     tissue: Tissue
+    """The ground that axons grow on."""
     cues: dict[Name, Cue] = Field(default_factory=dict)
+    """The chemicals that steer growth cones, by name."""
     barriers: dict[Name, Barrier] = Field(default_factory=dict)
+    """The walls that turn growth cones aside, by name."""
     types: Annotated[dict[Name, CellType], Field(min_length=1), BeforeValidator(with_colours)]
+    """The types of cell, by name."""
     measured_dendrites: MeasuredDendrites = MeasuredDendrites()
+    """The noise on dendrites of the kind `"measured"`."""
     fasciculation: Fasciculation = Fasciculation()
+    """How growth cones respond to other axons."""
     schedule: Schedule = Schedule()
+    """When each axon starts to grow."""
     synapses: Synapses = Synapses()
+    """The chance of a synapse where an axon meets a dendrite."""
     measures: Measures = Measures()
+    """Which cells two measures of the summary count."""
     physiology: Physiology | None = None
+    """Membranes, weights and stimuli. Without this table a tissue grows and wires, but does not fire."""
 
     @property
     def morphologies(self) -> list[tuple[str, Morphology]]:
