@@ -1,21 +1,26 @@
 """An axon as a Mesa agent."""
 
-from typing import TYPE_CHECKING, Any
+from typing import Any, Protocol
 
 import numpy as np
 
 from lattice.noise import step_bits, step_noise
-from lattice.rules import steps_left
+from lattice.rules import Rule, steps_left
 from tadpole_base.agent import Agent
 
-if TYPE_CHECKING:
-    from lattice.model import LatticeModel
+
+class Surroundings(Protocol):
+    """What an axon needs of its model."""
+
+    rule: Rule
+    occupancy: np.ndarray  # the number of shafts, by level, x and kind
+    tick: int
 
 
 class Axon(Agent):
     """A growth cone and the trail behind it: `trail[y]` is its x at level y."""
 
-    def __init__(self, model: "LatticeModel", record: Any) -> None:
+    def __init__(self, model: Surroundings, record: Any) -> None:
         super().__init__(model)
         self.record = record
         self.kind, self.birth, self.death = int(record["kind"]), int(record["birth"]), int(record["death"])

@@ -1,28 +1,38 @@
-"""A growth cone that climbs two attractants and flees a repellent."""
+"""A growth cone that climbs two attractants and flees a repellent, and the shafts that it can touch."""
 
 from __future__ import annotations
 
 import math
-from typing import TYPE_CHECKING
+from typing import Protocol
 
 import numpy as np
+from rtree.index import Index
 
+from tadpole.cues.fields import Field
+from tadpole.cues.parameters import Parameters
 from tadpole_base.agent import Agent
 from tadpole_base.values import Floats
-
-if TYPE_CHECKING:
-    from tadpole.cues.model import CueModel
 
 # Points of the leader's trail a step. A follower that could not catch up would hold its leader back.
 _PACE_ON_A_SHAFT = 2
 
 
+class Surroundings(Protocol):
+    """What a cone needs of its model."""
+
+    parameters: Parameters
+    fields: dict[str, Field]
+    targets: Floats
+    shafts: Shafts
+    rng: np.random.Generator
+
+
 class GrowthCone(Agent):
     """The tip of one axon. All cones sense before any moves, so their order has no effect on the fields."""
 
-    model: CueModel
+    model: Surroundings
 
-    def __init__(self, model: CueModel, start: Floats) -> None:
+    def __init__(self, model: Surroundings, start: Floats) -> None:
         super().__init__(model)
         self.trail = [start]
         self.velocity = np.zeros(2)
@@ -73,3 +83,26 @@ class GrowthCone(Agent):
     def _drift(self, name: str) -> Floats:
         field = self.model.fields[name]
         return field.chemical.response * field.gradient(self.position)
+
+
+class Shafts:
+    """The points that free cones have laid. A follower lies on its leader's points, and adds none."""
+
+    def __init__(self) -> None:
+        self._index = Index()
+        self._points: list[tuple[GrowthCone, int]] = []
+
+    def add(self, cone: GrowthCone) -> None:
+        """Add the point that the cone has just left: its tip is not yet shaft."""
+        self._index.insert(len(self._points), tuple(cone.trail[-2]))
+        self._points.append((cone, len(cone.trail) - 2))
+
+    def near(self, point: Floats, reach: float) -> list[tuple[GrowthCone, int]]:
+        """Each point within reach as (axon, index in its trail), nearest first."""
+        x, y = point
+        found = (
+            self._points[i]
+            for i in sorted(self._index.intersection((x - reach, y - reach, x + reach, y + reach)))
+        )
+        gaps = {(cone, index): math.dist(cone.trail[index], point) for cone, index in found}
+        return sorted((place for place in gaps if gaps[place] <= reach), key=gaps.__getitem__)

@@ -7,10 +7,9 @@ from typing import Any
 import mesa
 import numpy as np
 
-from tadpole.cues.agents import GrowthCone
+from tadpole.cues.agents import GrowthCone, Shafts
 from tadpole.cues.fields import Field
 from tadpole.cues.parameters import Parameters, load_parameters
-from tadpole.cues.shafts import Shafts
 from tadpole.errors import InputError, checked
 from tadpole.limits import check_limit
 from tadpole.progress import progress_bar

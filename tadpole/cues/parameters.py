@@ -5,13 +5,13 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Annotated, Any, Literal, NamedTuple
 
-from pydantic import AfterValidator, Field, ValidationError
+from pydantic import AfterValidator, Field
 
 from tadpole.errors import InputError, checked, did_you_mean
 from tadpole.files.text import read_toml
 from tadpole.model.base import Count, Number, Section, Switch
-from tadpole.model.keys import join_key, nest, overlay, split_key
-from tadpole.model.messages import describe
+from tadpole.model.keys import join_key
+from tadpole.model.load import changed
 
 _ROOT_8PI = math.sqrt(8 * math.pi)
 
@@ -169,10 +169,7 @@ def load_parameters(
     """
     if isinstance(source, str | Path):
         source = _DEFAULTS[source] if source in _DEFAULTS else _from_file(Path(source))
-    for key, value in (changes or {}).items():
-        plain = value.item() if hasattr(value, "item") else value  # NumPy's numbers
-        source = _changed(source, nest(split_key(key), plain), "In the parameters of the cues")
-    return source
+    return changed(source, changes or {}, "In the parameters of the cues")
 
 
 def _from_file(path: Path) -> Parameters:
@@ -181,16 +178,4 @@ def _from_file(path: Path) -> Parameters:
     settings = read_toml(path)
     if (units := str(settings.get("units", "dimensionless"))) not in _DEFAULTS:
         raise InputError(f"{path}, units: '{units}' is unknown. {did_you_mean(units, _DEFAULTS)}")
-    return _changed(_DEFAULTS[units], settings, str(path))
-
-
-def _changed(parameters: Parameters, layer: Mapping[str, Any], origin: str) -> Parameters:
-    settings = parameters.model_dump(by_alias=True)
-    overlay(settings, layer)
-    try:
-        return type(parameters).model_validate(settings)
-    except ValidationError as error:
-        keys, problem = describe(error)
-        raise InputError(
-            f"{origin}, {join_key(keys)}: {problem}" if keys else f"{origin}: {problem}"
-        ) from None
+    return changed(_DEFAULTS[units], {join_key([key]): value for key, value in settings.items()}, str(path))

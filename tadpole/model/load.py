@@ -6,20 +6,21 @@ from copy import deepcopy
 from difflib import get_close_matches
 from functools import cache
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 from pydantic import ValidationError
 
 from tadpole.errors import InputError, checked, did_you_mean
 from tadpole.files.installed import BUILT_IN, DATA
 from tadpole.files.text import read_toml
-from tadpole.model.base import is_file
+from tadpole.model.base import Section, is_file
 from tadpole.model.cell_types import Morphology
 from tadpole.model.keys import check_alternatives, join_key, nest, overlay, split_key
 from tadpole.model.messages import describe
 from tadpole.model.model import Model
 
 DEFAULT, BLANK = "tadpole", "blank"
+Tables = TypeVar("Tables", bound=Section)  # a model, or other parameters that are written as one is
 _log = logging.getLogger(__name__)
 
 
@@ -36,34 +37,41 @@ def load_model(source: Model | str | Path = DEFAULT, changes: Mapping[str, Any] 
     From `"blank"`, the changes are the whole model.
     """
     if source == BLANK and not Path(BLANK).is_file():
-        return _overlaid({}, changes or {}, "In the new model")
+        return _overlaid(Model, {}, changes or {}, "In the new model")
     if not isinstance(source, Model):
         path = find_model(source)
         source = _built_in(path).model_copy(deep=True) if path.parent == DATA else _from_file(path)
     return changed(source, changes or {}, "In the changed model")
 
 
-def changed(model: Model, changes: Mapping[str, Any], origin: str) -> Model:
+def changed(model: Tables, changes: Mapping[str, Any], origin: str) -> Tables:
     """The model with these dotted keys changed. `origin` starts the message if they are at fault."""
-    return _overlaid(as_settings(model), changes, origin) if changes else model
+    return _overlaid(type(model), as_settings(model), changes, origin) if changes else model
 
 
-def _overlaid(settings: dict[str, Any], changes: Mapping[str, Any], origin: str) -> Model:
+def _overlaid(
+    kind: type[Tables], settings: dict[str, Any], changes: Mapping[str, Any], origin: str
+) -> Tables:
     check_alternatives([key for key, value in changes.items() if value is not None], origin)
     for key, value in changes.items():
         overlay(settings, anchored(nest(split_key(key), _plain(value)), Path()))
-    return validate(settings, origin)
+    return validated(kind, settings, origin)
 
 
-def as_settings(model: Model) -> dict[str, Any]:
+def as_settings(model: Section) -> dict[str, Any]:
     """The model as plain tables, lists and numbers, from which `validate` makes it again."""
     return model.model_dump(mode="json", exclude_none=True, by_alias=True)
 
 
 def validate(settings: Any, origin: str) -> Model:
     """The model that these settings describe. `origin` starts the message if they are at fault."""
+    return validated(Model, settings, origin)
+
+
+def validated(kind: type[Tables], settings: Any, origin: str) -> Tables:
+    """As `validate`, for tables of any kind."""
     try:
-        return Model.model_validate(settings)
+        return kind.model_validate(settings)
     except ValidationError as error:
         keys, problem = describe(error)
         if error.errors()[0]["type"] == "missing":
