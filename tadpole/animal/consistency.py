@@ -5,26 +5,31 @@ import numpy as np
 from tadpole.anatomy.sprouts import NONE
 from tadpole.animal.animal import Animal
 from tadpole.growth.neurites import COLUMNS, Neurites
+from tadpole.growth.ordering import order_of_descent
 from tadpole_base.values import Ints, Value
 
 
-def check_consistency(animal: Animal) -> None:
-    """Raise a ValueError that names the first part that does not fit."""
+class Damage(ValueError):
+    """What a check has found wrong with an animal or its file."""
+
+
+def check_consistency(animal: Animal, in_order: bool = True) -> None:
+    """Name the first part that does not fit. Unless `in_order`, a branch may come before its parent."""
     cells, axons, crossings, swimming = animal.cells, animal.axons, animal.crossings, animal.swimming
     if cells.type_names != tuple(animal.model.types) or not np.isin(cells.side, (-1, 1)).all():
-        raise ValueError("its cells' types or sides are not the model's")
+        raise Damage("its cells' types or sides are not the model's")
     _same_length(cells, "type", "side", "x_um", "y_um", "dendrite_um", "dendrite_radius_um")
     _within(cells.type, len(cells.type_names), "a cell is of type")
     _same_length(animal.connectome, "pre", "post", "synapses")
     _within(np.r_[animal.connectome.pre, animal.connectome.post], len(cells), "a connection names cell")
     for neurites, part in (axons, "axon"), (animal.dendrites, "dendrite"):
         if neurites is not None:
-            _check_neurites(neurites, len(cells), part)
+            _check_neurites(neurites, len(cells), part, in_order)
     for removed in (cells.removed, *(injury.removed for injury in animal.injuries)):
         _within(np.empty(0, int) if removed is None else removed, len(cells), "a lesion removed cell")
     regrown = [injury.regrowth.grown for injury in animal.injuries if injury.regrowth]
     for pieces in filter(None, (*regrown, *(injury.lost for injury in animal.injuries))):
-        _check_neurites(pieces, len(cells), "neurite")
+        _check_neurites(pieces, len(cells), "neurite", in_order)
     if crossings is not None:
         _same_length(crossings, "axon", "pre", "post", "x_um", "y_um", "luck", "path_um")
         _within(crossings.axon, len(axons or ()), "a crossing names axon")
@@ -42,36 +47,39 @@ def check_consistency(animal: Animal) -> None:
             _within(swimming.bursts.origin, len(cells), "a burst starts in cell")
 
 
-def _check_neurites(neurites: Neurites, cells: int, part: str) -> None:
+def _check_neurites(neurites: Neurites, cells: int, part: str, in_order: bool) -> None:
     _same_length(neurites, *COLUMNS)
     _within(neurites.cell, cells, f"one of its {part}s grows from cell")
     _within(neurites.first, len(neurites.points_um) + 1, f"one of its {part}s starts at point")
     if (
         len(neurites.first) != len(neurites) + 1
+        or (neurites.counts < 0).any()
         or neurites.points_um.shape[1:] != (2,)
         or ((neurites.emergence < 0) | (neurites.emergence > neurites.counts)).any()
     ):
-        raise ValueError(f"its {part}s and their points do not match")
+        raise Damage(f"its {part}s and their points do not match")
     if (np.diff(neurites.cell) < 0).any():
-        raise ValueError(f"its {part}s are not in the order of their cells")
+        raise Damage(f"its {part}s are not in the order of their cells")
     if part != "neurite" and (neurites.dendrite != (part == "dendrite")).any():
-        raise ValueError("its axons and dendrites are mixed")
+        raise Damage("its axons and dendrites are mixed")
     (branches,) = np.nonzero(neurites.parent != NONE)
     parent, branch = neurites.parent[branches], neurites.branch[branches]
-    if ((parent < 0) | (parent >= branches)).any() or (
-        neurites.cell[parent] != neurites.cell[branches]
-    ).any():
-        raise ValueError(f"a branch of its {part}s has no parent in its cell")
+    _within(parent, len(neurites), f"a branch of its {part}s starts on number")
+    if (neurites.cell[parent] != neurites.cell[branches]).any():
+        raise Damage(f"a branch of its {part}s has no parent in its cell")
+    place = np.arange(len(neurites)) if in_order else np.argsort(order_of_descent(neurites.parent))
+    if (place[parent] >= place[branches]).any():
+        raise Damage(f"a branch of its {part}s does not come after its parent")
     if ((branch < 0) | (branch >= neurites.counts[parent])).any():
-        raise ValueError(f"a branch of its {part}s does not start on its parent")
+        raise Damage(f"a branch of its {part}s does not start on its parent")
 
 
 def _same_length(value: Value, *names: str) -> None:
     names = tuple(name for name in names if getattr(value, name) is not None)
     if len({len(getattr(value, name)) for name in names}) > 1:
-        raise ValueError(f"the columns {', '.join(names)} differ in length")
+        raise Damage(f"the columns {', '.join(names)} differ in length")
 
 
 def _within(indices: Ints, count: int, what: str) -> None:
     for index in indices[(indices < 0) | (indices >= count)][:1]:
-        raise ValueError(f"{what} {index}, which does not exist")
+        raise Damage(f"{what} {index}, which does not exist")

@@ -12,6 +12,7 @@ from tadpole.errors import InputError
 from tadpole.growth.branching import MOST_NEW_CONES
 from tadpole.growth.expected_size import POINTS_A_BRANCH
 from tadpole.growth.neurites import Neurites
+from tadpole.growth.ordering import parents_first
 from tadpole.growth.pool_plans import Plan, PoolPlan
 from tadpole.growth.records import CONE, COUNTS, MEMORY, NEVER, VIEW, Pool, Terms
 from tadpole.limits import check_limit
@@ -128,7 +129,7 @@ def harvest(pools: Sequence[Pool], terms: Terms, only: Sequence[Bools] | None = 
             )
     parent = np.where(parent == NONE, NONE, parent + np.repeat(starts[:-1], np.diff(starts)))
     same = ("pioneer", "start_tick", "branch", "order", "lineage", "last_tick")
-    return Neurites(
+    neurites = Neurites(
         **{name: column(name)[order] for name in same},
         cell=cell[order],
         side=side[order],
@@ -139,6 +140,7 @@ def harvest(pools: Sequence[Pool], terms: Terms, only: Sequence[Bools] | None = 
         first=first,
         points_um=points_um,
     )
+    return parents_first(neurites)
 
 
 @kernel(bare=True, _nrt=False)

@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 
 import tadpole
 from tadpole import InputError
+from tadpole.limits import LIMITS
 
 SAMPLE = Path(__file__).with_name("format_1.h5")
 
@@ -28,10 +29,8 @@ def test_a_file_carries_what_makes_it_again(small_animal, tmp_path):
     again = tadpole.grow(stored.model, seed=stored.seed)
     assert tadpole.swim(again, duration=stored.swimming.duration_ms) == small_animal
     with h5py.File(tmp_path / "a.h5") as file:
-        assert (file.attrs["format_version"], file.attrs["package_version"].decode()) == (
-            2,
-            tadpole.__version__,
-        )
+        assert file.attrs["format_version"] == 3
+        assert file.attrs["package_version"].decode() == tadpole.__version__
 
 
 def test_format_1_opens_whole():
@@ -57,7 +56,7 @@ def _edit(path, change):
         (lambda path: path.write_text("cell,x\n"), "not an animal"),
         (lambda path: h5py.File(path, "w").close(), "not an animal"),
         (lambda path: path.write_bytes(SAMPLE.read_bytes()[:30_000]), "cut short"),
-        (lambda path: _edit(path, lambda file: file.attrs.modify("format_version", 3)), "newer.*Upgrade"),
+        (lambda path: _edit(path, lambda file: file.attrs.modify("format_version", 4)), "newer.*Upgrade"),
         (lambda path: _edit(path, lambda file: file["connectome/post"].__setitem__(0, 9999)), "cell 9999"),
         (lambda path: _edit(path, lambda file: file.__delitem__("connectome/pre")), "lacks pre"),
     ],
@@ -80,3 +79,51 @@ def test_a_damaged_file_is_refused_or_else_unharmed(tmp_path_factory, seed):
     except InputError:
         return
     assert animal == tadpole.load(SAMPLE)
+
+
+def test_a_fault_in_our_code_is_not_called_damage(monkeypatch):
+    def slip(*_):
+        raise IndexError("a slip of ours")
+
+    monkeypatch.setattr("tadpole.animal.storage.get_args", slip)
+    with pytest.raises(IndexError, match="a slip of ours") as error:
+        tadpole.load(SAMPLE)
+    assert "No check found" in error.value.__notes__[0] and "format_1.h5" in error.value.__notes__[0]
+
+
+def test_a_model_that_we_do_not_accept_is_not_called_damage(tmp_path):
+    def change(file):
+        text = file["model"][()].tobytes().replace(b'"step_um"', b'"stride_um"')
+        del file["model"]
+        file["model"] = np.frombuffer(text, np.uint8)
+
+    _edit(tmp_path / "a.h5", change)
+    with pytest.raises(InputError, match=r"does not accept the model in .*a\.h5.*stride_um") as error:
+        tadpole.load(tmp_path / "a.h5")
+    assert "damaged" not in str(error.value)
+
+
+@pytest.mark.parametrize(
+    ("part", "name", "spoil", "words"),
+    [
+        ("connectome", "post", lambda post: post + 9999, "names cell"),
+        ("connectome", "synapses", lambda synapses: synapses / 2, "synapses is not an array of int64"),
+        ("axons", "parent", lambda parent: np.arange(len(parent)), "does not come after its parent"),
+        ("swimming", "seed", lambda seed: None, "lacks seed"),
+    ],
+)
+def test_what_would_not_load_is_not_saved(part, name, spoil, words, tmp_path):
+    animal = tadpole.load(SAMPLE)
+    old = getattr(animal, part)
+    spoilt = replace(animal, **{part: replace(old, **{name: spoil(getattr(old, name))})})
+    with pytest.raises(InputError, match=f"a.h5 was not written.*{words}"):
+        tadpole.save(spoilt, tmp_path / "a.h5")
+    assert not list(tmp_path.iterdir())
+
+
+def test_an_array_too_long_to_load_is_not_saved(monkeypatch, tmp_path):
+    animal = tadpole.load(SAMPLE)
+    monkeypatch.setitem(LIMITS, "axon_points", 100)
+    for attempt in lambda: tadpole.load(SAMPLE), lambda: tadpole.save(animal, tmp_path / "a.h5"):
+        with pytest.raises(InputError, match="The length of"):
+            attempt()
