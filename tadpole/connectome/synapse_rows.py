@@ -26,9 +26,10 @@ _ELECTRICAL = re.compile(
     r"(is|n|num)?(elec|electric|electrical|electrotonic|gap|ej|gj|genericgj)(junctions?|synapses?|coupling)?"
     r"(count|weight)?"
 )
-_CHEMICAL = re.compile(r"(is)?(chem|chemical|genericcs)(synapses?)?|send|sp?|c")
-_RECEIVED = ("r", "rp")  # WormAtlas lists each synapse twice, as sent and as received
-_WORM_ATLAS = {"s", "sp", "ej", "nmj", *_RECEIVED}
+_CHEMICAL = re.compile(r"(is)?(chem|chemical|genericcs)(synapses?)?|sen[dt](joint|poly|polyadic)?|sp?|c")
+# Tables of the worm list each synapse twice, as sent and as received.
+_RECEIVED = re.compile(r"received?(joint|poly|polyadic)?")
+_WORM_ATLAS = {"s", "sp", "r", "rp", "ej", "nmj"}
 _MOST_SYNAPSES = 1_000_000  # in one row
 
 _log = logging.getLogger(__name__)
@@ -78,8 +79,10 @@ def _chemical(links: Table, column: str) -> Bools | None:
             electrical = _ELECTRICAL.fullmatch(key) or (key == "e" and kinds == {"e", "c"})
             if electrical and (names_kinds or len(key) > 3):  # elsewhere, EJ may be someone's initials
                 reasons[text] = "electrical"
-            elif names_kinds and kinds <= _WORM_ATLAS and key in ("nmj", *_RECEIVED):
-                reasons[text] = "onto muscle" if key == "nmj" else "the receiving end of a synapse"
+            elif names_kinds and key == "nmj" and kinds <= _WORM_ATLAS:
+                reasons[text] = "onto muscle"
+            elif _RECEIVED.fullmatch(key) or (names_kinds and key in ("r", "rp") and kinds <= _WORM_ATLAS):
+                reasons[text] = "the receiving end of a synapse"
         if not (reasons or names_kinds):
             return None
         if unknown := sorted(

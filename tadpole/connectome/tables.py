@@ -12,7 +12,7 @@ from tadpole.connectome.identity import CELL_HEADINGS, identify
 from tadpole.connectome.synapse_rows import chemical_synapses
 from tadpole.errors import InputError, did_you_mean
 from tadpole.files import sheet
-from tadpole.files.header import check_choices, find_header
+from tadpole.files.header import check_choices, find_header, uncommented
 from tadpole.files.names import column_key, match_name
 from tadpole.files.tables import Table, read_table
 from tadpole.files.text import excerpt
@@ -20,7 +20,7 @@ from tadpole.limits import check_limit
 from tadpole_base.values import Floats, Ints
 
 _DENDRITE = ("dendrite_x0_um", "dendrite_y0_um", "dendrite_x1_um", "dendrite_y1_um")
-_MEASURES = ("type", "side", "x_um", "y_um", *_DENDRITE, "dendrite_radius_um")
+_MEASURES = ("type", "side", "x_um", "y_um", *_DENDRITE, "dendrite_radius_um", "removed")
 _COLUMNS = ("cell", "name", *_MEASURES, "pre", "post", "synapses", "kind")
 _SIDE_WORDS = SIDES | {"l": LEFT, "r": RIGHT, "1": LEFT, "-1": RIGHT}
 
@@ -64,6 +64,11 @@ def read_tables(
     links = read_table(connections_path, ["pre", "post"], optional, _HEADINGS, chosen)
     links, synapses = chemical_synapses(links, chosen)
     pre, post, names = identify(table, [c for c in table.columns if c not in _MEASURES], links, chosen)
+    for row in np.flatnonzero(~(cells.alive[pre] & cells.alive[post]) & (synapses > 0))[:1].tolist():
+        raise InputError(
+            f"{links.place(row, 'pre')}: {cells_path} marks a cell of this connection as removed. "
+            "Delete the row, or give --column removed= with no heading to keep every cell."
+        )
     pairs, pair = np.unique((pre * len(cells) + post)[synapses > 0], return_inverse=True)
     totals = np.bincount(pair, synapses[synapses > 0], len(pairs)).astype(np.int64)
     return Connectome(replace(cells, names=names), pairs // len(cells), pairs % len(cells), totals)
@@ -73,7 +78,7 @@ def _has_headings(path: str | Path, *names: str) -> bool:
     spellings = {name: [name, *_HEADINGS[name]] for name in names}
     text, delimiters = sheet.read_delimited(path)
     try:
-        _, (_, headings) = find_header(text, delimiters, spellings, path)
+        _, (_, headings) = find_header(uncommented(text, delimiters, spellings), delimiters, spellings, path)
     except InputError:  # its reader will say what is wrong, if anything is
         return False
     found = set(map(column_key, headings))
@@ -100,7 +105,18 @@ def _cells(table: Table, type_names: tuple[str, ...]) -> Cells:
     dendrite_um[np.isnan(dendrite_um).any(axis=1)] = np.nan
     radius_um = _optional(table, "dendrite_radius_um") if "dendrite_radius_um" in table else None
     x_um, y_um = table.numbers("x_um"), _optional(table, "y_um")
-    return Cells(type_names, types, side, x_um, y_um, dendrite_um, dendrite_radius_um=radius_um)
+    return Cells(type_names, types, side, x_um, y_um, dendrite_um, None, radius_um, _removed(table))
+
+
+def _removed(table: Table) -> Ints | None:
+    """The cells that a lesion killed, as our own export marks them."""
+    if "removed" not in table:
+        return None
+    marks = [sheet.truth(text or "no") for text in table.texts("removed")]
+    if None in marks:
+        place = table.place(marks.index(None), "removed")
+        raise InputError(f"{place}: write true for a dead cell and false for others, or rename the column.")
+    return np.flatnonzero(np.array(marks))
 
 
 def _optional(table: Table, column: str) -> Floats:

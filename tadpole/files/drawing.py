@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from shapely import Geometry
 
 FARTHEST = 1e12  # far beyond any tissue, and far below where areas overflow
+HAS_DEPTH = "has values of z, which are dropped since the tissue is flat. It is read as seen from above."
 
 
 class Item(NamedTuple):
@@ -56,7 +57,7 @@ def checked(shape: Geometry, place: str) -> Geometry:
     """The shape, if it is a line or a polygon with a clear inside."""
     import shapely
 
-    if not (np.abs(shapely.get_coordinates(shape)) < FARTHEST).all():
+    if not _is_near(shape):
         raise InputError(f"{place} has a coordinate that is NaN, infinite or huge. Give it a real position.")
     if shape.length == 0:
         raise InputError(f"{place} is a single point. Remove it, or draw a line or a polygon.")
@@ -64,24 +65,38 @@ def checked(shape: Geometry, place: str) -> Geometry:
         reason = re.sub(r"\[(\S+) (\S+)\]", r" at x = \1, y = \2", shapely.is_valid_reason(shape)).lower()
         raise InputError(
             f"{place} is not a valid polygon ({reason}). "
-            "Redraw it so that its outline does not cross or touch itself, and its holes lie inside it."
+            "Redraw it so that its outline does not cross itself, and its holes lie inside it."
         )
     return shape
 
 
-def enclosed(outline: Geometry, place: str) -> Geometry:
-    """The inside of an outline, which may touch itself but not cross.
+def sound_parts(shape: Geometry, place: str) -> list[Geometry]:
+    """The checked lines and polygons of a shape. A polygon may touch itself, and then comes in parts."""
+    return [checked(part, place) for whole in simple_parts(shape) for part in simple_parts(_untangled(whole))]
 
-    Mask editors have no holes: they lead the outline in to a hole along a slit, and back.
-    """
+
+def enclosed(outline: Geometry, place: str) -> Geometry:
+    """The inside of an outline, which may touch itself but not cross."""
     import shapely
 
-    area = shapely.Polygon(checked(outline, place).coords)
-    if not area.is_valid:
+    return checked(_untangled(shapely.Polygon(checked(outline, place).coords)), place)
+
+
+def _untangled(area: Geometry) -> Geometry:
+    """The outline of a pixel mask touches itself at corners, and a photomask's leads to a hole by a slit."""
+    import shapely
+
+    if isinstance(area, shapely.Polygon) and not area.is_valid and _is_near(area):
         mended = shapely.make_valid(area, method="structure", keep_collapsed=False)
         if mended.area and np.isclose(mended.area, area.area, rtol=1e-9, atol=0):
             return mended
-    return checked(area, place)
+    return area
+
+
+def _is_near(shape: Geometry) -> bool:
+    import shapely
+
+    return bool((np.abs(shapely.get_coordinates(shape)) < FARTHEST).all())
 
 
 def with_islands(areas: Sequence[Geometry]) -> list[Geometry]:

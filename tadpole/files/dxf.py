@@ -3,8 +3,7 @@
 As on a photomask, a closed outline is solid, and an outline within another of its layer is a hole.
 """
 
-import io
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from functools import cache, partial, reduce
 from pathlib import Path
 from typing import Any
@@ -13,13 +12,15 @@ import ezdxf
 import numpy as np
 import shapely
 from ezdxf import path as paths
-from ezdxf.filemanagement import dxf_file_info
 from ezdxf.math import Matrix44
 from ezdxf.xclip import XClip
 
 from tadpole.errors import InputError
 from tadpole.files.drawing import FARTHEST, Item, checked, enclosed, simple_parts, with_islands
-from tadpole.files.text import excerpt, read_bytes, read_text
+from tadpole.files.dxf_document import open_document
+from tadpole.files.dxf_outlines import joined, nearly_close
+from tadpole.files.dxf_splines import drop_control_frame, spline_points, straighten_edges
+from tadpole.files.text import excerpt
 from tadpole.limits import check_limit
 
 _UM_PER = {
@@ -40,7 +41,7 @@ _FILLS = {"HATCH", "MPOLYGON", "SOLID", "TRACE", "3DFACE"}
 _NOTES = {"TEXT", "MTEXT", "ATTDEF", "LEADER", "MULTILEADER", "TOLERANCE", "ACAD_TABLE", "VIEWPORT"}
 _NOTES |= {"DIMENSION", "ARC_DIMENSION", "LARGE_RADIAL_DIMENSION", "POINT", "XLINE", "RAY"}
 _STRAY = 1e-4  # how far a chord may stray from its curve, as a part of the curve's size
-_JOIN_UM = 0.01  # ends that lie this near are one
+_JOIN_UM = 0.01  # ends that lie this near are one, and a chord lies this near its spline
 
 Placed = tuple[Any, Any]  # an entity, and the matrix that takes it from its block into the drawing
 
@@ -48,11 +49,13 @@ Placed = tuple[Any, Any]  # an entity, and the matrix that takes it from its blo
 def dxf_items(path: str | Path, um_per_unit: float | None) -> tuple[list[Item], float]:
     """One item for each layer, in the drawing's own units, and the µm in one unit."""
     layers: dict[str, list[Placed]] = {}
+    spellings: dict[str, str] = {}
     try:
-        document, unit = _open(path)
+        document, unit = open_document(path)
         _check_size(document, path)
         for layer, placed in _visible(document.modelspace(), Matrix44(), "0"):
-            layers.setdefault(ezdxf.decode_dxf_unicode(layer), []).append(placed)
+            spelling = spellings.setdefault(layer.lower(), ezdxf.decode_dxf_unicode(layer))
+            layers.setdefault(spelling, []).append(placed)
     except InputError:
         raise
     except Exception as error:  # ezdxf fails in many ways on a damaged file
@@ -67,25 +70,6 @@ def dxf_items(path: str | Path, um_per_unit: float | None) -> tuple[list[Item], 
     places = {name: f"{path}, layer {excerpt(name)}" for name in layers}
     read = partial(_read_layer, join=_JOIN_UM / um)
     return [Item(place, (name,), partial(read, layers[name], place)) for name, place in places.items()], um
-
-
-def _open(path: str | Path) -> tuple[Any, int]:
-    """The document, and the code of its unit if the file states one."""
-    data = read_bytes(path)
-    plain = data.replace(b"\0", b"")
-    if b"SECTION" not in plain[:4096]:
-        raise InputError(
-            f"{path}: letter case matters in DXF, and SECTION is not in capitals. Save it again."
-        )
-    if data.startswith(b"AutoCAD"):
-        document = ezdxf.readfile(path)
-    else:
-        # Before 2007 a file named its own code page, unless an editor has since saved it as Unicode.
-        in_code_page = b"$DWGCODEPAGE" in data and data.decode(errors="ignore").encode() != data
-        text = data.decode(dxf_file_info(path).encoding, "replace") if in_code_page else read_text(path)
-        lines = (line.rstrip() for line in io.StringIO(text.lstrip()))
-        document = ezdxf.read(io.StringIO("\n".join(lines)))
-    return document, document.units if b"$INSUNITS" in plain else 0  # or ezdxf supplies metres
 
 
 def _check_size(document: Any, path: str | Path) -> None:
@@ -109,14 +93,15 @@ def _visible(block: Any, matrix: Any, outer_layer: str) -> Iterator[tuple[str, P
             continue
         name = entity.dxf.layer if entity.dxf.is_supported("layer") else entity.graphic_properties()["layer"]
         name = outer_layer if name == "0" else name
-        layer = layers.get(name) if name in layers else layers.new(name)
-        if layer.is_frozen() or (entity.dxf.is_supported("invisible") and entity.dxf.invisible):
+        # A layer need not be listed, and KLayout gives them names such as 1/0 that ezdxf would refuse.
+        layer = layers.get(name) if name in layers else None
+        if (layer and layer.is_frozen()) or (entity.dxf.is_supported("invisible") and entity.dxf.invisible):
             continue
         if entity.dxftype() == "INSERT" and _is_plain_copy(entity):
             for copy in entity.multi_insert() if entity.mcount > 1 else [entity]:
                 yield from _visible(entity.block(), copy.matrix44() @ matrix, name)
-        elif layer.is_on() and name.lower() != "defpoints":  # which is never printed
-            yield layer.dxf.name, (entity, matrix)
+        elif (layer is None or layer.is_on()) and name.lower() != "defpoints":  # which is never printed
+            yield (layer.dxf.name if layer else name), (entity, matrix)
 
 
 def _is_plain_copy(insert: Any) -> bool:
@@ -133,12 +118,14 @@ def _read_layer(entities: list[Placed], place: str, join: float) -> list[shapely
         if entity.dxftype() == "IMAGE":
             remarks["has a picture made of pixels, which is skipped. Trace any wall in it."] = None
             continue
-        for shape in _shapes(entity, matrix, f"{place}, {entity.dxftype()} {entity.dxf.handle}"):
+        for shape in _shapes(entity, matrix, join, f"{place}, {entity.dxftype()} {entity.dxf.handle}"):
             (fills if shape.area else lines).append(shape)
+            if entity.dxftype() == "SPLINE" and entity.closed and not shape.is_closed:
+                remarks["has a closed spline whose ends do not meet. Convert it to a polyline."] = None
     check_limit(
         "barrier_segments", shapely.count_coordinates(fills + lines), f"{place}: the number of segments"
     )
-    lines = _joined(lines, join)
+    lines = joined(lines, join)
     rings = [line for line in lines if line.is_closed and line.convex_hull.area]
     open_lines = [line for line in lines if not (line.is_closed and line.convex_hull.area)]
     areas = [enclosed(ring, place) for ring in _not_edges(rings, fills)]
@@ -147,12 +134,12 @@ def _read_layer(entities: list[Placed], place: str, join: float) -> list[shapely
         remarks["has an outline within another, which is read as a hole. Put a frame on its own layer."] = (
             None
         )
-    if open_lines and _nearly_closed(open_lines):
+    if open_lines and nearly_close(open_lines):
         remarks["has an outline that does not quite close, and is read as a line. Join its ends."] = None
     return [*fills, *solids, *open_lines, *remarks]
 
 
-def _shapes(entity: Any, matrix: Any, place: str) -> Iterator[shapely.Geometry]:
+def _shapes(entity: Any, matrix: Any, stray: float, place: str) -> Iterator[shapely.Geometry]:
     """An entity's fills and lines, in the drawing's coordinates."""
     kind = entity.dxftype()
     is_mesh = kind == "POLYLINE" and (entity.is_polygon_mesh or entity.is_poly_face_mesh)
@@ -162,8 +149,8 @@ def _shapes(entity: Any, matrix: Any, place: str) -> Iterator[shapely.Geometry]:
             f"{place} is {what}. Explode it into polylines or hatches, or pick other layers with `only`."
         )
     try:
-        curves = paths.from_hatch(entity) if kind in ("HATCH", "MPOLYGON") else [paths.make_path(entity)]
-        traced = [_points(curve) for curve in curves if len(curve)]
+        magnified = max(matrix.ux.magnitude, matrix.uy.magnitude)
+        traced = [_points(curve) for curve in _curves(entity, stray / magnified) if len(curve)]
     except Exception as error:  # as in `dxf_items`
         raise InputError(f"{place} has damaged coordinates. Draw it again.") from error
     lines = [shapely.LineString(points) for points in traced if (points != points[0]).any()]
@@ -176,6 +163,18 @@ def _shapes(entity: Any, matrix: Any, place: str) -> Iterator[shapely.Geometry]:
     for shape in shapes:
         for part in simple_parts(shapely.transform(shape, lambda points: points @ turn + shift)):
             yield checked(part, place)
+
+
+def _curves(entity: Any, stray: float) -> Iterable[Any]:
+    """An entity as ezdxf's paths. The chords of a spline lie within `stray` of it."""
+    if entity.dxftype() == "SPLINE":
+        return [paths.from_vertices(spline_points(entity, stray).tolist())]
+    if entity.dxftype() in ("HATCH", "MPOLYGON"):
+        straighten_edges(entity, stray)
+        return paths.from_hatch(entity)
+    if entity.dxftype() == "POLYLINE":
+        drop_control_frame(entity)
+    return [paths.make_path(entity)]
 
 
 def _points(curve: Any) -> Any:
@@ -216,29 +215,6 @@ def _width(entity: Any, place: str) -> float:
     if len(widths) > 1 or not all(0 <= width < FARTHEST for width in widths):
         raise InputError(f"{place} changes in width. Give it one width, or draw its outline.")
     return float(max(widths, default=0))
-
-
-def _joined(lines: list[shapely.LineString], join: float) -> list[shapely.LineString]:
-    """Open lines chained end to end, since CAD programs often write an outline as loose lines and arcs."""
-    closed = [line for line in lines if line.is_closed]
-    loose = [shapely.get_coordinates(line) for line in lines if not line.is_closed]
-    if not loose:
-        return closed
-    ends = np.vstack([points[[0, -1]] for points in loose])
-    spots = shapely.points(ends)
-    end, neighbour = shapely.STRtree(spots).query(spots, predicate="dwithin", distance=join)
-    first = np.arange(len(ends))
-    np.minimum.at(first, end, neighbour)
-    for points, snapped in zip(loose, ends[first].reshape(-1, 2, 2), strict=True):
-        points[[0, -1]] = snapped
-    distinct = {shapely.normalize(line).wkb: line for line in map(shapely.LineString, loose) if line.length}
-    return [*closed, *simple_parts(shapely.line_merge(shapely.MultiLineString(list(distinct.values()))))]
-
-
-def _nearly_closed(lines: list[shapely.LineString]) -> bool:
-    return any(
-        0 < np.hypot(*np.subtract(line.coords[0], line.coords[-1])) < line.length / 100 for line in lines
-    )
 
 
 def _not_edges(rings: list[shapely.LineString], fills: list[shapely.Geometry]) -> list[shapely.LineString]:

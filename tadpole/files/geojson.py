@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from tadpole.errors import InputError
-from tadpole.files.drawing import Item, simple_parts
+from tadpole.files.drawing import HAS_DEPTH, Item, simple_parts
 from tadpole.files.text import check_nesting, excerpt
 
 if TYPE_CHECKING:
@@ -100,7 +100,8 @@ def _read(
 
     try:
         with np.errstate(all="ignore"):
-            parts = list(simple_parts(shapely.force_2d(shapely.geometry.shape(geometry))))
+            whole = shapely.geometry.shape(geometry)
+            parts = list(simple_parts(shapely.force_2d(whole)))
     except Exception as error:  # shapely does not validate, and so fails in many ways
         raise InputError(
             f"{place} is not a GeoJSON geometry. It needs a type such as LineString or Polygon, "
@@ -112,5 +113,7 @@ def _read(
     if shapes:
         yield from shapes
         yield from remarks
+    if whole.has_z and shapely.get_coordinates(whole, include_z=True)[:, 2].any():
+        yield HAS_DEPTH
     if image_height_px is not None and any(shape.bounds[3] > image_height_px for shape in shapes):
         yield "reaches below the image. Check that image_height_px is the full height, in pixels."

@@ -20,6 +20,7 @@ from tadpole_base.values import Floats
 _AXIS = re.compile(r"(?:pos|position|coord)?([xy])(?:pos|position|coord|coordinate)?(?:[unmc]m|px|pixels?)?")
 _ROW_HEADING = re.compile(r"rows?(names?)?|index|id")
 _PROFILE_HEADING = re.compile(r"distance.*|position.*")
+_PIXEL_LABELS = re.compile(r"(X\d+ +)+(Y\d+ *)+", re.IGNORECASE)
 _LONG_FORM = "If they are, save them as text under the headings x, y, value."
 
 _log = logging.getLogger(__name__)
@@ -171,7 +172,8 @@ def _from_long_form(grid: _Cells, headings: list[str]) -> Floats:
             f"{grid.path} has no value at x = {xs[i]:g}, y = {ys[j]:g}. A map needs one for every x at "
             "every y: add the rows, or interpolate scattered points onto a grid."
         )
-    return _arranged(value[first].reshape(len(ys), len(xs)), xs, ys, grid.path)
+    is_of_image = headings[-3:] == ["X", "Y", "Value"] and _counts_up(xs) and _counts_up(ys)
+    return _arranged(value[first].reshape(len(ys), len(xs)), xs, ys, grid.path, is_of_image)
 
 
 def _from_labelled(grid: _Cells, header: Row) -> Floats:
@@ -209,13 +211,17 @@ def _from_labelled(grid: _Cells, header: Row) -> Floats:
         _check_not_long(values, grid.path)
     if rows_are == "x":
         return _arranged(values.T, down, across, grid.path)
-    return _arranged(values, across, down, grid.path)
+    labels = " ".join([*headings, *(cells[0] for _, cells in grid.rows)])
+    is_of_image = is_unnamed(corner) and bool(_PIXEL_LABELS.fullmatch(labels)) and _counts_up(down)
+    return _arranged(values, across, down, grid.path, is_of_image)
 
 
-def _arranged(values: Floats, x: Floats | None, y: Floats | None, path: str | Path) -> Floats:
-    """The values as a picture, by whichever coordinates the columns and rows have."""
+def _arranged(
+    values: Floats, x: Floats | None, y: Floats | None, path: str | Path, is_of_image: bool = False
+) -> Floats:
+    """The values as a picture, by whichever coordinates the columns and rows have. An image's y runs down."""
     spans = []
-    for name, axis, way, labels in (("x", 1, 1, x), ("y", 0, -1, y)):
+    for name, axis, way, labels in (("x", 1, 1, x), ("y", 0, 1 if is_of_image else -1, y)):
         if labels is not None:
             if not is_even(np.sort(labels)):
                 listed = excerpt(", ".join(f"{each:g}" for each in labels))
@@ -225,7 +231,12 @@ def _arranged(values: Floats, x: Floats | None, y: Floats | None, path: str | Pa
                 )
             values = values.take(np.argsort(way * labels), axis)
             spans.append(f"{name} from {labels.min():g} to {labels.max():g}")
-    if spans:
+    if is_of_image:
+        _log.warning(
+            f"{path} is read as ImageJ's table of an image's pixels, whose Y runs downwards. "
+            "If y runs upwards, write y_um in place of the heading Y, or in the empty top left cell."
+        )
+    elif spans:
         _log.warning(
             f"{path} is read as a map of {' and '.join(spans)}, with y upwards. "
             "The cue's x_um and y_um place it in the tissue, so check that they agree."

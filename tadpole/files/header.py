@@ -3,24 +3,48 @@
 import re
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
-from itertools import islice
+from itertools import islice, pairwise, zip_longest
 from pathlib import Path
 from statistics import mode
 
 from tadpole.errors import InputError, did_you_mean
 from tadpole.files.names import column_key, match_name
-from tadpole.files.sheet import Row, cell_text, filled_width, is_comment, split_rows
+from tadpole.files.sheet import Row, cell_text, filled_width, is_comment, is_numeral, split_rows
 from tadpole.files.text import excerpt
 
 Spellings = Mapping[str, Sequence[str]]  # a column's name → the headings that mean it, best first
 
 _ROWS_SEARCHED = 60
+_BRACKETED = re.compile(r"\(.*\)|\[.*\]")
 _UNITS = "(um|nm|mm|cm|m|px|pixels?|us|ms|s|sec|ps|ns|mv|v|pa|na|deg|degrees|rad|radians|hz)"
+
+
+def uncommented(text: str, delimiters: str, wanted: Spellings) -> str:
+    """The text with plain headings, if they stand only in a remark, as NumPy and PyNN write them."""
+    if not (top := re.match(r"((?:[ \t]*(?:#.*)?\n)+)(.+)", text)):
+        return text
+    remarks, first_row = top[1].split("\n"), top[2].strip()
+    delimiter = next((mark for mark in delimiters if mark in first_row), None)
+    cells = first_row.split(None if delimiter == " " else delimiter)
+    keys = _keys(wanted)
+    if delimiter is None or keys.intersection(map(column_key, cells)) or not any(map(is_numeral, cells)):
+        return text
+    for index in reversed(range(len(remarks))):
+        names = re.findall(r"[^\s,;|'\"\[\]#]+", re.sub(r"(?i)columns\s*[=:]", "", remarks[index]))
+        if len(names) == len(cells) and keys.intersection(map(column_key, names)):
+            return (
+                "\n" * index + delimiter.join(names) + "\n" * len(remarks[index + 1 :]) + text[top.start(2) :]
+            )
+    return text
+
+
+def _keys(wanted: Spellings) -> set[str]:
+    return {column_key(heading) for headings in wanted.values() for heading in headings}
 
 
 def find_header(text: str, delimiters: str, wanted: Spellings, path: str | Path) -> tuple[str, Row]:
     """The delimiter and row that name most of the wanted columns; failing that, the first full row."""
-    keys = {column_key(heading) for headings in wanted.values() for heading in headings}
+    keys = _keys(wanted)
     best: tuple[tuple[int, int, int], str, Row] | None = None
     for delimiter in delimiters:
         rows: list[Row] = []
@@ -38,6 +62,40 @@ def find_header(text: str, delimiters: str, wanted: Spellings, path: str | Path)
     if best is None:
         raise InputError(f"{path} holds no table. It needs a row of headings and rows of values below it.")
     return best[1:]
+
+
+def units_below(body: Sequence[Row]) -> tuple[list[str], int]:
+    """The row of units below the headings, if any, and how many rows come before the values.
+
+    TrackMate says each heading in two more ways before it gives the units.
+    """
+    for count, ((_, cells), (_, below)) in enumerate(pairwise(body[:4]), start=1):
+        if any(map(is_numeral, cells)):
+            break
+        filled = [cell.strip() for cell in cells if cell.strip()]
+        are_units = all(_BRACKETED.fullmatch(c) or re.fullmatch(f"{_UNITS}?", column_key(c)) for c in filled)
+        if are_units and any(column_key(a) and is_numeral(b) for a, b in zip(cells, below, strict=False)):
+            return cells, count
+    return [], 0
+
+
+def with_units(headings: list[str], units: list[str], wanted: Spellings) -> list[str]:
+    """The headings, where x above µm is x µm."""
+    keys, pairs = _keys(wanted), zip_longest(headings, units[: len(headings)], fillvalue="")
+    return [f"{name} {unit}" if unit and column_key(name + unit) in keys else name for name, unit in pairs]
+
+
+def check_units(positions: Mapping[str, int], units: list[str], wanted: Spellings, place: str) -> None:
+    """Refuse a column whose name asks for one unit, where the row of units gives another."""
+    for name, index in positions.items():
+        measure, unit = re.fullmatch(f"(.+)_{_UNITS}", name), "".join(units[index : index + 1])
+        if name in wanted and measure and column_key(unit):
+            known = {column_key(each) for each in wanted[name]}
+            if column_key(measure[1] + unit) not in known:
+                raise InputError(
+                    f"{place}: the row of units gives {excerpt(unit)} for {name}. "
+                    f"Give its values in {measure[2]}, or for tracings give --scale."
+                )
 
 
 def choose_columns(cells: list[str], chosen: Mapping[str, str], place: str) -> dict[str, int]:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import logging
 import re
 from collections.abc import Iterator, Sequence
-from functools import partial
+from functools import lru_cache, partial
 from itertools import accumulate
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from tadpole.errors import InputError
-from tadpole.files.drawing import FARTHEST, Item, checked, pick, simple_parts
+from tadpole.files.drawing import FARTHEST, HAS_DEPTH, Item, pick, simple_parts, sound_parts
 from tadpole.files.geojson import geojson_items
 from tadpole.files.text import excerpt, read_bytes, read_text
 from tadpole.limits import check_limit
@@ -62,7 +62,7 @@ def read_shapes(
             if isinstance(found, str):
                 remarks.setdefault(found, []).append(item.place)
             else:
-                shapes += [affine_transform(checked(p, item.place), to_tissue) for p in simple_parts(found)]
+                shapes += [affine_transform(part, to_tissue) for part in sound_parts(found, item.place)]
     for remark, (first, *others) in remarks.items():
         more = f" (and {len(others):,} more)" if others else ""
         _log.warning("%s%s %s", first, more, remark)
@@ -99,11 +99,13 @@ def _items(
 
 def parse_shape(wkt_text: str) -> Geometry:
     """The line or polygon, or collection of them, that a WKT string describes."""
+    import shapely
+
     place = f"The shape {excerpt(wkt_text)}"
     shape = _from_wkt(wkt_text, place)
-    if not [checked(part, place) for part in simple_parts(shape)]:
+    if not (parts := sound_parts(shape, place)):
         raise InputError(f"{place} is empty. Write it as {_WKT_EXAMPLES}.")
-    return shape
+    return shape if parts == list(simple_parts(shape)) else shapely.GeometryCollection(parts)
 
 
 def _from_wkt(text: str, place: str) -> Geometry:
@@ -118,7 +120,15 @@ def _from_wkt(text: str, place: str) -> Geometry:
         raise InputError(f"{place} is not WKT ({str(error).strip()}). Write it as {_WKT_EXAMPLES}.") from None
     if shape.has_z and not re.search(r"(?i)Z\s*\(", text):  # or "0,5 1,5" would be read as other points
         raise InputError(f"{place} has points of three numbers. Write each as x y, with decimal points.")
+    if shape.has_z and shapely.get_coordinates(shape, include_z=True)[:, 2].any():
+        _warn_once(f"{place} {HAS_DEPTH}")
     return shapely.force_2d(shape)
+
+
+@lru_cache(64)
+def _warn_once(text: str) -> None:
+    """A model's shapes are parsed whenever they are used."""
+    _log.warning(text)
 
 
 def _wkt_items(text: str, path: str | Path) -> Iterator[Item]:

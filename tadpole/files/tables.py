@@ -13,10 +13,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from tadpole.errors import InputError, did_you_mean
-from tadpole.files import sheet
+from tadpole.files import header, sheet
 from tadpole.files.atomic import atomic_write
 from tadpole.files.grids import read_grid
-from tadpole.files.header import choose_columns, find_header, is_unnamed, name_columns
 from tadpole.files.names import column_key, match_name, name_key
 from tadpole_base.values import Bools, Floats, Ints
 
@@ -55,7 +54,10 @@ class Table:
 
     def place(self, row: int, column: str) -> str:
         """Where a cell is, as in "cells.csv, line 7, column x_um". Rows count from 0."""
-        return f"{self.path}, line {self._rows[row][0]}, column {column}"
+        return f"{self.path}, line {self.line(row)}, column {column}"
+
+    def line(self, row: int) -> int:
+        return self._rows[row][0]
 
     def texts(self, column: str) -> list[str]:
         """A column as text, without the spaces around it."""
@@ -108,28 +110,35 @@ def read_table(
     """Read delimited text with a header, which may have no rows. `aliases` gives a column's other headings.
 
     Headings match in any order, case and punctuation. Whatever stands above the header is skipped, as are
-    empty rows and remarks that start with #. `chosen` holds the headings that the user gave for columns,
-    which overrule all others; an empty one says that the table has no such column.
+    empty rows, a row of units, and remarks that start with #. `chosen` holds the headings that the user gave
+    for columns, which overrule all others; an empty one says that the table has no such column.
     """
     wanted = {name: [name, *(aliases or {}).get(name, ())] for name in (*required, *optional)}
     chosen = {name: each for name, each in (chosen or {}).items() if name in wanted}
-    text, delimiters = sheet.read_delimited(path)
     sought = wanted | {name: [heading] for name, heading in chosen.items() if heading}
-    delimiter, (header_line, headings) = find_header(text, delimiters, sought, path)
-    place = f"{path}, line {header_line}"
-    given = choose_columns(headings, chosen, place)
-    overruled = set(map(column_key, chosen))
-    others = ["" if i in given.values() or column_key(h) in overruled else h for i, h in enumerate(headings)]
-    wanted = {name: spellings for name, spellings in wanted.items() if name not in chosen}
-    positions = name_columns(others, wanted, [name for name in required if name not in given], place) | given
-
+    text, delimiters = sheet.read_delimited(path)
+    text = header.uncommented(text, delimiters, sought)
+    delimiter, (header_line, headings) = header.find_header(text, delimiters, sought, path)
     rows = sheet.split_rows(text, delimiter, path)
     body = [row for row in rows if row[0] > header_line and not sheet.is_comment(row[1])]
+    units, further_headings = header.units_below(body)
+    body = body[further_headings:]
+
+    place = f"{path}, line {header_line}"
+    given = header.choose_columns(headings, chosen, place)
+    overruled = set(map(column_key, chosen))
+    others = ["" if i in given.values() or column_key(h) in overruled else h for i, h in enumerate(headings)]
+    unchosen = {name: spellings for name, spellings in wanted.items() if name not in chosen}
+    missing = [name for name in required if name not in given]
+    positions = header.name_columns(header.with_units(others, units, unchosen), unchosen, missing, place)
+    positions |= given
+    header.check_units(positions, units, wanted, place)
+
     widths = {sheet.filled_width(cells) for _, cells in body}
     if widths == {len(headings) + 1} and delimiter != "," and sheet.has_row_names(text, body):
         headings, positions = ["", *headings], {name: index + 1 for name, index in positions.items()}
     sheet.check_widths(body, sheet.filled_width(headings), delimiter, path)
-    if is_unnamed(headings[0]) and any(cells[0].strip() for _, cells in body):
+    if header.is_unnamed(headings[0]) and any(cells[0].strip() for _, cells in body):
         positions[ROW_LABELS] = 0
     return Table(Path(path), positions, headings, body, sheet.Notation(body, delimiter))
 

@@ -2,7 +2,6 @@
 
 import logging
 import re
-from collections import defaultdict
 from collections.abc import Iterator
 from itertools import takewhile
 from pathlib import Path
@@ -14,11 +13,11 @@ from tadpole.errors import InputError
 from tadpole.files import sheet
 from tadpole.files.names import name_key
 from tadpole.files.text import excerpt, line_number, read_text
+from tadpole.fitting.node_trees import ROOT, Forest, Tree, count_broken_off, parents_within, warn_of_pieces
 from tadpole_base.values import Floats, Ints
 
 _COLUMNS = ("id", "type", "x", "y", "z", "radius", "parent")
 _SOMA, _AXON, _DENDRITES = 1, 2, (3, 4)  # any other code, such as navis's 5 for a fork, says nothing
-_ROOT = -1
 _SUFFIX = re.compile(r"\.e?swc(\.txt)?$", re.IGNORECASE)  # a browser adds .txt
 _FIELD = re.compile(r"(?im)^[ \t\"]*#[ \t#;,]*(offset|scale|shrinkage_correction)[ \t:=;,(\[]+([-+−.]?\d.*)")
 _UNIT = re.compile(
@@ -51,33 +50,20 @@ def read_swc(path: Path, scaled: bool = False) -> list[tuple[str, Floats, Ints]]
     if not scaled:
         _mention_other_units(text, path)
     ids, codes, parent_ids = values[:, [0, 1, 6]].astype(int).T.tolist()
-    parents = _parent_rows(ids, parent_ids, lines, path)
-    links = defaultdict(list)
-    for row in sorted(range(len(ids)), key=ids.__getitem__):  # so that the order of rows cannot matter
-        if parents[row] != _ROOT:
-            links[row].append(parents[row])
-            links[parents[row]].append(row)
-
-    trees = [_walk(row, links) for row in range(len(ids)) if parents[row] == _ROOT]
-    if unreached := set(range(len(ids))).difference(*trees):
-        row, seen = min(unreached), set()
-        while row not in seen:
-            seen.add(row)
-            row = parents[row]
-        raise InputError(
-            f"{path}, line {lines[row]}: node {ids[row]} is its own ancestor, so the parents form a cycle. "
-            "Give the first node of the tree the parent -1."
-        )
-
-    axons = []
-    for tree in trees:
+    forest = Forest(ids, parent_ids, lines, path)
+    axons, without_soma = [], 0
+    for tree in forest.trees:
         soma = next((row for row in tree if codes[row] == _SOMA), next(iter(tree)))
-        if axon := _axon(_walk(soma, links), codes):
-            index = {row: position for position, row in enumerate(axon)} | {_ROOT: _ROOT}
-            parent = np.array([index[row] for row in axon.values()])
-            axons.append((f"tree of node {ids[soma]}", values[list(axon), 2:5], parent))
+        if axon := _axon(forest.seen_from(soma), codes):
+            axons.append((f"tree of node {ids[soma]}", values[list(axon), 2:5], parents_within(axon)))
+            without_soma += codes[soma] != _SOMA
     if not axons:
         raise InputError(f"{path} holds no axon, only somata or dendrites. Give its axon's nodes the type 2.")
+    if _SOMA in codes:
+        warn_of_pieces(path, without_soma, "no soma")
+    else:
+        broken_off = count_broken_off([(points, parent) for _, points, parent in axons])
+        warn_of_pieces(path, broken_off, "no soma and a start at the end of another")
     return axons
 
 
@@ -156,44 +142,17 @@ def _read_numbers(text: str, path: Path) -> tuple[list[int], Floats]:
     return [line for line, _ in rows], values
 
 
-def _parent_rows(ids: list[int], parent_ids: list[int], lines: list[int], path: Path) -> list[int]:
-    rows: dict[int, int] = {}
-    for row, node in enumerate(ids):
-        if rows.setdefault(node, row) != row:
-            raise InputError(
-                f"{path}, line {lines[row]}: node {node} is already on line {lines[rows[node]]}. "
-                "Give each node its own id, or each neuron its own file."
-            )
-    for line, node, parent in zip(lines, ids, parent_ids, strict=True):
-        if parent > 0 and parent not in rows:
-            raise InputError(
-                f"{path}, line {line}: the parent {parent} of node {node} is missing. "
-                "Add its row, or write -1 if a tree starts here."
-            )
-    return [rows.get(parent, _ROOT) for parent in parent_ids]
-
-
-def _walk(root: int, links: dict[int, list[int]]) -> dict[int, int]:
-    """The nodes of a tree with their parents, as seen from this root."""
-    tree, queue = {root: _ROOT}, [root]
-    for row in queue:
-        children = [child for child in links[row] if child not in tree]
-        tree |= dict.fromkeys(children, row)
-        queue += children
-    return tree
-
-
-def _axon(tree: dict[int, int], codes: list[int]) -> dict[int, int]:
+def _axon(tree: Tree, codes: list[int]) -> Tree:
     """The stems that are neither soma nor dendrite; if any is marked as axon, only those."""
     stem: dict[int, int] = {}
     for row, parent in tree.items():
-        unmarked_dendrite = parent != _ROOT and codes[row] != _AXON and codes[parent] in _DENDRITES
+        unmarked_dendrite = parent != ROOT and codes[row] != _AXON and codes[parent] in _DENDRITES
         if codes[row] not in (_SOMA, *_DENDRITES) and not unmarked_dendrite:
             stem[row] = stem.get(parent, row)
     marked = {stem[row] for row in stem if codes[row] == _AXON}
     rows = [row for row in stem if not marked or stem[row] in marked]
     if not rows:
         return {}
-    start = rows[0] if tree[rows[0]] == _ROOT else tree[rows[0]]
-    axon = {start: _ROOT} | {row: tree[row] if tree[row] in stem else start for row in rows if row != start}
+    start = rows[0] if tree[rows[0]] == ROOT else tree[rows[0]]
+    axon = {start: ROOT} | {row: tree[row] if tree[row] in stem else start for row in rows if row != start}
     return axon if len(axon) > 1 else {}

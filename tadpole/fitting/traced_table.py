@@ -13,16 +13,20 @@ from tadpole.files import sheet
 from tadpole.files.names import column_key, is_summary, name_key
 from tadpole.files.tables import ROW_LABELS, Table, read_table
 from tadpole.files.text import excerpt
-from tadpole_base.values import Floats
+from tadpole.fitting.point_order import PointOrder, time_columns
+from tadpole_base.values import Floats, Ints
 
 _LABELS = ("cell", "axon", "type", "secondary", "group")
-COLUMNS = ("axon", "x_um", "y_um", "z_um", "point", "cell", "type", "secondary", "group")
+COLUMNS = ("axon", "x_um", "y_um", "z_um", "point", "node", "parent", "cell", "type", "secondary", "group")
 _HEADINGS = {
-    "axon": ["axon_id"],
+    "axon": ["axon_id", "skeleton_id", "track_id"],
+    "node": ["node_id", "treenode_id"],
+    "parent": ["parent_id", "parent_node_id", "parent_treenode_id"],
     "point": ["step"],
     "cell": ["cell_id", "neuron", "neuron_id"],
     "type": ["cell_type", "neuron_type"],
 }
+_STRAY_MARKS = ".,;:"
 _LEAP = 3  # times an axon's usual step
 Labels = tuple[str | None, bool | None, str | None]  # type, secondary, group
 
@@ -31,34 +35,55 @@ _log = logging.getLogger(__name__)
 
 def read_traced_table(
     path: Path, axes: list[str], scaled: bool, chosen: Mapping[str, str]
-) -> Iterator[tuple[str, Floats, Labels]]:
-    """Each axon's name, its points on these two axes, and what the table says of it."""
+) -> Iterator[tuple[str, Floats, Ints, Labels]]:
+    """Each axon's name, its points on these two axes, each point's parent, and what the table says of it."""
     units = ("", "mm", "nm", "px", "pixel", "pixels") if scaled else ("",)
-    aliases = _HEADINGS | {name: [f"{name[0]}_{unit}" for unit in units] for name in axes}
-    table = read_table(path, ["axon", *axes], ["point", *_LABELS], aliases, chosen)
-    table = _without_summaries(table)
+    aliases = dict(_HEADINGS)
+    for name in axes:
+        aliases[name] = [*(f"{name[0]}_{unit}" for unit in units), f"position_{name[0]}"]
+    table = read_table(path, ["axon", *axes], ["point", "node", "parent", *_LABELS], aliases, chosen)
+    table = _without_untracked(_without_summaries(table))
     if not len(table):
         raise InputError(f"{path} holds no axons, only headings. Add a row for each traced point.")
     points = np.column_stack([table.numbers(name) for name in axes])
-    labels = _labels(table)
+    axons = _rows_of_axons(table)
+    order = PointOrder(table, points, list(axons.values()))
+    paths = []
+    for (cell, axon, cell_type, secondary, group), own in axons.items():
+        name = f"axon {axon} of cell {cell}" if cell else f"axon {axon}"
+        secondary = secondary or {"primary": "no", "secondary": "yes"}.get(axon.lower(), "")
+        for rows, parent in order.trees(own, name):
+            paths.append(rows)
+            yield name, points[rows], parent, (cell_type or None, sheet.truth(secondary), group or None)
+    if not order.has_nodes:
+        _mention_leaps(table, points, paths)
+
+
+def _rows_of_axons(table: Table) -> dict[tuple[str, ...], list[int]]:
+    """The rows that share all their labels, in the order of their first points."""
+    labels, axons = _labels(table), defaultdict(list)
     order = table.numbers("point") if "point" in table else np.arange(len(table))
-    axons = defaultdict(list)
     for row in np.argsort(order, kind="stable").tolist():
         axons[tuple(labels[column][row] for column in _LABELS)].append(row)
+    for (row,) in (rows for rows in axons.values() if len(rows) == 1 and 0 < rows[0] < len(table) - 1):
+        is_amid_one_axon = all(texts[row - 1] == texts[row + 1] for texts in labels.values())
+        differing = [column for column, texts in labels.items() if texts[row] != texts[row - 1]]
+        if is_amid_one_axon and "axon" not in differing:
+            raise InputError(
+                f"{table.place(row, differing[0])}: {excerpt(labels[differing[0]][row])} differs from the "
+                f"rows around it, and would part axon {labels['axon'][row]} in two. Mend it."
+            )
+    return axons
 
-    for (cell, axon, cell_type, secondary, group), rows in axons.items():
-        name = f"axon {axon} of cell {cell}" if cell else f"axon {axon}"
-        for _, row in (pair for pair in pairwise(rows) if order[pair[0]] == order[pair[1]]):
-            if (points[row] != points[rows[rows.index(row) - 1]]).any():
-                raise InputError(
-                    f"{table.place(row, 'point')}: {name} has this point already. If two axons share the "
-                    "name, give the column that tells them apart with --column cell=HEADING."
-                )
-        secondary = secondary or {"primary": "no", "secondary": "yes"}.get(axon.lower(), "")
-        yield name, points[rows], (cell_type or None, sheet.truth(secondary), group or None)
-    for column in (each for each in table.columns if column_key(each) in ("parent", "parentid")):
-        _log.warning(f"{path}: {column} is not read, so each axon is one path. Save branched axons as SWC.")
-    _mention_leaps(table, points, list(axons.values()))
+
+def _without_untracked(table: Table) -> Table:
+    """TrackMate lists the spots that lie in no track too."""
+    if column_key(table.heading("axon")) != "trackid" or not time_columns(table):
+        return table
+    tracked = [not sheet.is_missing(text) for text in table.texts("axon")]
+    if not all(tracked):
+        _log.warning(f"{table.path}: spots that lie in no track are left out: {tracked.count(False)}.")
+    return table.only(tracked)
 
 
 def _without_summaries(table: Table) -> Table:
@@ -101,16 +126,17 @@ def _labels(table: Table) -> dict[str, list[str]]:
 
 
 def _spelled_alike(table: Table, column: str) -> list[str]:
-    """A column with each label in its first spelling."""
+    """A column with each label in one spelling: the first that has no stray mark, if there is one."""
     if column not in table:
         return [""] * len(table)
     texts, first, alike = table.texts(column), dict[str, str](), {}
-    for text in dict.fromkeys(texts):
+    for text in sorted(dict.fromkeys(texts), key=lambda text: text != text.rstrip(_STRAY_MARKS)):
         if column != "axon" and sheet.is_missing(text):
             alike[text] = ""
         elif column != "secondary":
-            alike[text] = first.setdefault(name_key(text), text)
-            if alike[text] != text and column in ("cell", "axon"):
+            alike[text] = first.setdefault(name_key(text).rstrip(_STRAY_MARKS), text)
+            is_stray = name_key(alike[text]) != name_key(text)
+            if alike[text] != text and (is_stray or column in ("cell", "axon")):
                 _log.warning(f"{table.path}: {column} {excerpt(text)} is taken to be {excerpt(alike[text])}.")
         elif sheet.truth(text) is None:
             raise InputError(f"{table.place(texts.index(text), column)}: write true or false.")

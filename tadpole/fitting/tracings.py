@@ -12,6 +12,7 @@ from tadpole.errors import InputError, checked
 from tadpole.files.drawing import FARTHEST
 from tadpole.files.header import check_choices
 from tadpole.files.text import excerpt
+from tadpole.fitting.asc import is_asc, read_asc
 from tadpole.fitting.swc import is_swc, read_swc
 from tadpole.fitting.traced_table import COLUMNS, read_traced_table
 from tadpole_base.values import Floats, Ints, Value
@@ -45,7 +46,7 @@ def read_tracings(
     origin: Sequence[float] = (0, 0),
     columns: Mapping[str, str] | None = None,
 ) -> list[Tracing]:
-    """The axons in tables of axon,x_um,y_um, in SWC files, or in folders of SWC files.
+    """The axons in tables of axon,x_um,y_um, in SWC or ASC files, or in folders of those.
 
     `axes` names the file's axes that become the tissue's x and y, as in "-x,z"; the third is dropped.
     `origin` is where the tissue's (0, 0) lies on those two, in the file's units. `scale` is µm per unit, for
@@ -108,8 +109,9 @@ def _paths(files: str | Path | Iterable[str | Path]) -> Iterable[Path]:
     for path in map(Path, [files] if isinstance(files, str | Path) else files):
         if path.is_dir():
             found = [file for file in _matches(path, "*") if _is_listed(file)]
+            found = found or [file for file in _matches(path, "*") if file.suffix.lower() == ".asc"]
             if not found:
-                raise InputError(f"The folder {path} holds no .swc file. Name the files themselves.")
+                raise InputError(f"The folder {path} holds no .swc or .asc file. Name the files themselves.")
         else:  # Windows leaves *.swc for the program to expand
             found = [path] if path.exists() else _matches(path.parent, path.name) or [path]
         paths += found
@@ -127,10 +129,10 @@ def _matches(folder: Path, pattern: str) -> list[Path]:
 
 
 def _read_file(path: Path, axes: list[int], scaled: bool, headings: Mapping[str, str]) -> Iterator[Tracing]:
-    if is_swc(path):
-        for name, points, parent in read_swc(path, scaled):
+    if is_asc(path) or is_swc(path):
+        for name, points, parent in read_asc(path) if is_asc(path) else read_swc(path, scaled):
             yield Tracing(str(path), name, points[:, axes], parent)
     else:
         columns = [f"{_AXES[axis]}_um" for axis in axes]
-        for name, points, labels in read_traced_table(path, columns, scaled, headings):
-            yield Tracing(str(path), name, points, _chain(len(points)), *labels)
+        for name, points, parent, labels in read_traced_table(path, columns, scaled, headings):
+            yield Tracing(str(path), name, points, parent, *labels)

@@ -218,3 +218,49 @@ def test_the_command_takes_columns(tmp_path, monkeypatch):
     assert "as in x_um=" in str(CliRunner().invoke(app, f"{words} Nr").exception)
     assert CliRunner().invoke(app, f"{words} cell=Nr").exit_code == 0
     assert wiring(tadpole.load("a.h5")) == CHAIN
+
+
+@pytest.mark.parametrize("sent", ["Send", "Send_joint", "sent"])
+@pytest.mark.parametrize("heading", ["type", "direction"])
+def test_a_synapse_that_is_listed_from_both_ends_counts_once(imported, caplog, sent, heading):
+    received = sent.replace("Send", "Receive").replace("sent", "received")
+    links = f"pre,post,{heading},count\na,b,{sent},3\nb,a,{received},3\nb,c,{sent},6\nc,b,{received},6\n"
+    assert wiring(imported(NAMED, links)) == COUNTED
+    assert "2 rows (the receiving end" in caplog.text and "taken as chemical" not in caplog.text
+
+
+@pytest.mark.parametrize(
+    "headings",
+    [
+        "# columns = ['i', 'j', 'weight']",
+        "# i j weight",
+        "# i,j,weight\n# size = 3",
+        "# seed 1\n#i\tj\tweight",
+    ],
+)
+@pytest.mark.parametrize("delimiter", "\t ,")
+def test_headings_that_stand_in_a_remark(imported, headings, delimiter):
+    rows = "1.0 2.0 0.5\n2.0 3.0 0.5\n3.0 4.0 0.5\n".replace(" ", delimiter)
+    assert wiring(imported(cells("cell", *"3142"), f"{headings}\n{rows}", pre="i", post="j")) == CHAIN
+
+
+def test_a_row_of_units_is_read_as_one(imported):
+    top, rows = NAMED.split("\n", 1)
+    for headings, units in (top, ",,,µm"), (top.removesuffix("_um"), "-,-,-,[microns]"):
+        assert imported(f"{headings}\n{units}\n{rows}", NAMES) == imported(NAMED, NAMES)
+    with pytest.raises(InputError, match="row of units gives '\\(mm\\)' for x_um"):
+        imported(f"{top}\n,,,(mm)\n{rows}", NAMES)
+
+
+def test_dead_cells_stay_dead_through_csv(small_animal, tmp_path):
+    cut = tadpole.lesion(small_animal, remove={"fraction": 0.5})
+    tadpole.export_animal(cut, "csv", tmp_path)
+    back = tadpole.import_connectome(tmp_path / "cells.csv", tmp_path / "connections.csv", cut.model)
+    assert (back.cells.alive == cut.cells.alive).all() and not back.cells.alive.all()
+
+
+def test_a_dead_cell_has_no_connections(imported):
+    table = cells("removed,name", "no,c", "no,a", "yes,d", ",b")
+    with pytest.raises(InputError, match="line 4.*marks a cell of this connection as removed"):
+        imported(table, NAMES)
+    assert wiring(imported(table, NAMES, removed="")) == CHAIN

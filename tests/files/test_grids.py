@@ -121,3 +121,13 @@ def test_plain_fields_are_not_taken_for_labels(read, shape):
     ):
         text = "\n".join(",".join(map(repr, row)) for row in field.tolist())
         assert np.array_equal(read(text), field)
+
+
+def test_imagejs_tables_of_pixels_have_their_top_row_first(read, caplog):
+    pixels = "".join(f"{i + 120},{j + 40},{value}\n" for (j, i), value in np.ndenumerate(PICTURE))
+    labelled = lines(" ,X120,X121,X122,X123\n", "Y4{},{}").replace(" ", ",").removeprefix(",")
+    for text in labelled, f"X,Y,Value\n{pixels}":
+        caplog.clear()
+        assert np.array_equal(read(text), PICTURE) and "Y runs downwards" in caplog.text
+    assert np.array_equal(read(f"X,y_um,Value\n{pixels}"), PICTURE[::-1])
+    assert np.array_equal(read(f"y_um{labelled}"), PICTURE[::-1])

@@ -161,3 +161,22 @@ def test_inline_shapes():
     for text in ["POLYGON ((0 0, 1 0, 1 1))", "POLYGON EMPTY", "POLYGON ((0 0, 2 2, 2 0, 0 2, 0 0))", "wall"]:
         with pytest.raises(InputError, match="The shape"):
             parse_shape(text)
+
+
+TOUCHING = [[100, 50], [150, 50], [150, 100], [200, 100], [200, 150], [150, 150], [150, 100], [100, 100]]
+
+
+@pytest.mark.parametrize("write", [shapely.to_wkt, shapely.to_geojson])
+def test_the_outline_of_pixels_that_meet_at_a_corner(tmp_path, write):
+    (tmp_path / "mask").write_text(write(shapely.Polygon(TOUCHING)))
+    squares = {shapely.box(100, 50, 150, 100).normalize(), shapely.box(150, 100, 200, 150).normalize()}
+    assert set(shapely.normalize(read_shapes(tmp_path / "mask"))) == squares
+    assert set(shapely.normalize(parse_shape(shapely.Polygon(TOUCHING).wkt).geoms)) == squares
+
+
+@pytest.mark.parametrize("write", [shapely.to_wkt, shapely.to_geojson])
+@pytest.mark.parametrize("z", [0, 900])
+def test_a_shape_that_loses_its_depth_says_so(tmp_path, caplog, write, z):
+    (tmp_path / "solid").write_text(write(shapely.force_3d(shapely.box(0, 0, 7, 7), z)))
+    assert read_shapes(tmp_path / "solid")[0].area == 49
+    assert ("values of z, which are dropped" in caplog.text) == bool(z)

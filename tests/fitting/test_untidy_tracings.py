@@ -1,5 +1,7 @@
 """Headers that move the origin, merged cells, letter case and summary rows."""
 
+import sys
+
 import pytest
 
 from tadpole import InputError, read_tracings
@@ -135,3 +137,94 @@ def test_a_column_that_tells_axons_apart_is_not_passed_over(read, caplog):
 def test_branches_in_a_table_are_said_to_be_unread(read, caplog):
     read(table("axon,Parent", "a,-1|a,1|a,2|a,1|a,4|a,5"))
     assert "Parent is not read" in caplog.text
+
+
+@pytest.mark.parametrize("headings", ["treenode_id,parent_treenode_id", "node_id,parent_id", "point,parent"])
+@pytest.mark.parametrize("root", ["", "-1", "NA"])
+def test_a_table_of_nodes_is_a_tree(read, caplog, headings, root):
+    rows = ["13,11,870,110", f"10,{root},900,40", "11,10,870,80", "12,11,840,40"]
+    (tree,) = read(f"skeleton_id,{headings},x,y\n" + "".join(f"7,{row}\n" for row in rows))
+    assert tree.points_um.tolist() == [[900, 40], [870, 80], [840, 40], [870, 110]]
+    assert tree.parent.tolist() == [-1, 0, 1, 1] and not caplog.text
+
+
+def test_a_table_of_nodes_with_a_break_or_a_missing_parent(read, caplog):
+    assert_two_axons(read(table("axon,node,parent", "a,1,|a,2,1|a,3,2|a,4,|a,5,4|a,6,5")))
+    assert "1 piece has no link" in caplog.text
+    with pytest.raises(InputError, match="line 5: the parent 9 of node 4 is missing"):
+        read(table("axon,node,parent", "a,1,|a,2,1|a,3,2|a,4,9|a,5,4|a,6,5"))
+
+
+@pytest.mark.parametrize("first", [1, 2])
+def test_pieces_of_one_cell_are_mentioned(read, caplog, first):
+    pieces = "4 2 140 10 0 1 -1\n5 2 190 10 0 1 4\n6 2 230 10 0 1 -1\n7 2 280 10 0 1 6\n"
+    assert len(read(SWC.replace("1 1 0", f"1 {first} 0") + pieces, "a.swc")) == 3
+    assert "2 pieces have no soma" in caplog.text
+
+
+def test_axons_that_lie_apart_are_not(read, caplog):
+    assert len(read(SWC.replace("1 1 0", "1 2 0") + "4 2 0 400 0 1 -1\n5 2 50 400 0 1 4\n", "a.swc")) == 2
+    assert not caplog.text
+
+
+SPOTS = "LABEL,TRACK_ID,POSITION_X,POSITION_Y,FRAME\n"
+TRACKMATE_7 = "Label,Track ID,X,Y,Frame\n" * 2 + ",,(micron),(micron),\n"
+SHUFFLED = "".join(f"ID{i},{i // 3},{POINTS[i]},{i % 3}\n" for i in (2, 0, 1, 4, 5, 3))
+
+
+@pytest.mark.parametrize("more", ["", TRACKMATE_7, "ID9,None,5,5,1\n"])
+@pytest.mark.parametrize("columns", [None, {"axon": "TRACK_ID", "x_um": "POSITION_X", "y_um": "POSITION_Y"}])
+def test_spots_are_put_in_the_order_of_their_frames(read, caplog, more, columns):
+    assert_two_axons(read(SPOTS + more + SHUFFLED, columns=columns))
+    assert "in the order of FRAME" in caplog.text
+
+
+def test_spots_in_pixels_need_a_scale(read):
+    text = SPOTS + TRACKMATE_7.replace("micron", "pixel") + SHUFFLED
+    with pytest.raises(InputError, match="pixel.*--scale"):
+        read(text)
+    assert_two_axons(read(text, scale=1))
+
+
+def test_a_frame_that_gives_no_order_changes_none(read, caplog):
+    assert_two_axons(read(table("axon,frame", "a,5|a,5|a,5|b,2|b,2|b,2")))
+    assert not caplog.text
+    assert_two_axons(read(table("axon,frame", "a,5|a,4|a,4|b,1|b,2|b,3")))
+    assert "Split any track that branches" in caplog.text
+
+
+def test_a_slip_in_one_label_parts_no_axon(read, caplog):
+    tracings = read(table("axon,type", "a,aIN.|a,aIN|a,aIN|b,aIN|b,aIN;|b,aIN"))
+    assert_two_axons(tracings)
+    assert {each.cell_type for each in tracings} == {"aIN"} and "'aIN.' is taken to be 'aIN'" in caplog.text
+    with pytest.raises(InputError, match="line 3, column type: 'aIM' differs.*part axon a in two"):
+        read(table("axon,type", "a,aIN|a,aIM|a,aIN|b,aIN|b,aIN|b,aIN"))
+
+
+ASC = """; a remark
+("CellBody" (CellBody) (895 40 0 1) (900 45 0 1) (905 40 0 1))
+((Dendrite) (905 40 0 1) (950 40 0 1))
+((Color Red) (Axon) (895 40.1 0 1) (865 80 0 1) ((835 40 0 1) Normal | (865 110 0 1) (860 120 0 1) Normal))
+"""
+
+
+@pytest.mark.parametrize("name", ["cell.asc", "CELL.ASC", "cell.txt"])
+def test_neurolucida(read, name):
+    (axon,) = read("\ufeff" + ASC.replace("\n", "\r\n"), name)
+    assert axon.points_um.tolist() == [[895, 40.1], [865, 80], [835, 40], [865, 110], [860, 120]]
+    assert axon.parent.tolist() == [-1, 0, 1, 1, 3]
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [(ASC[:-20], "cannot be read as Neurolucida"), (ASC.replace("Axon", "Apical"), "no axon")],
+)
+def test_a_faulty_neurolucida_file_is_named(read, text, words):
+    with pytest.raises(InputError, match=f"cell.asc.*{words}"):
+        read(text, "cell.asc")
+
+
+def test_neurolucida_names_its_extra(read, monkeypatch):
+    monkeypatch.setitem(sys.modules, "morphio", None)
+    with pytest.raises(InputError, match=r"needs MorphIO.*\[asc\]"):
+        read(ASC, "cell.asc")
