@@ -6,7 +6,7 @@ import numpy as np
 
 from spiking.activity import Spikes
 from spiking.bursts import Bursts, find_bursts, phases
-from tadpole_base.values import Floats, Ints, Value
+from tadpole_base.values import Bools, Floats, Ints, Value
 
 OUTCOMES = SWIMS, NEVER_STARTED, STOPPED, ONE_SIDE_ONLY, SYNCHRONY, IRREGULAR, TOO_SHORT = (
     "swims",
@@ -22,6 +22,7 @@ SILENT, IN_RHYTHM, MID_CYCLE, NO_RHYTHM = "silent", "in rhythm", "mid-cycle", "n
 STEADY = 0.25  # in a rhythm, no cycle differs from the mean by more than this part of it
 OVERDUE = 1.5  # a burst that has not come after this many cycles is missed
 HALFWAY = 0.25  # a phase beyond this is nearer to the other side's turn
+OUT_OF_STEP = 0.5  # spikes in that turn are no strays, if they are this part of a burst beside them
 
 Sides = tuple[Ints, Ints]  # the cells of the left side, and those of the right
 
@@ -65,7 +66,8 @@ class Judge:
             return Verdict(TOO_SHORT, words)
         left, right = (self._bursts(spikes, cells, self._half_ms) for cells in self.motor)
         if self._goes_on(left) and self._goes_on(right):
-            return self._judge_rhythm(self._beats_ms(left), self._beats_ms(right))
+            verdict = self._judge_rhythm(self._beats_ms(left), self._beats_ms(right))
+            return (verdict.swims and self._out_of_step(spikes)) or verdict
         if self._goes_on(left) or self._goes_on(right):
             side = "left" if self._goes_on(left) else "right"
             return Verdict(ONE_SIDE_ONLY, f"It does not swim: only the {side} side is active to the end.")
@@ -118,6 +120,29 @@ class Judge:
             )
         words = f"It swims: left and right burst in turn at {hz:.1f} Hz, a period of {period_ms:.1f} ms."
         return Verdict(SWIMS, words, period_ms)
+
+    def _out_of_step(self, spikes: Spikes) -> Verdict | None:
+        """Where a side's bursts fade, what it fires between them can pass for stray spikes and is not."""
+        for side, cells in zip(("left", "right"), self.motor, strict=True):
+            bursts = self._bursts(spikes, cells, self._half_ms)
+            time_ms = np.sort(spikes.time_ms[np.isin(spikes.cell, cells)])
+            margin_ms = HALFWAY * np.diff(bursts.middle_ms)
+            from_ms = np.maximum(bursts.middle_ms[:-1] + margin_ms, bursts.end_ms[:-1])
+            to_ms = np.minimum(bursts.middle_ms[1:] - margin_ms, bursts.start_ms[1:])
+            between = np.searchsorted(time_ms, to_ms) - np.searchsorted(time_ms, from_ms, "right")
+            within = np.searchsorted(time_ms, bursts.end_ms, "right") - np.searchsorted(
+                time_ms, bursts.start_ms
+            )
+            if (between >= OUT_OF_STEP * np.minimum(within[:-1], within[1:]))[self._are_whole(bursts)].any():
+                return Verdict(
+                    IRREGULAR, f"It does not swim: the {side} side also fires in the other's turn."
+                )
+        return None
+
+    def _are_whole(self, bursts: Bursts) -> Bools:
+        """The cycles whose two bursts are both among the beats."""
+        whole = np.isin(bursts.middle_ms, self._beats_ms(bursts))
+        return whole[:-1] & whole[1:]
 
     def _bursts(self, spikes: Spikes, cells: Ints, from_ms: float) -> Bursts:
         return find_bursts(

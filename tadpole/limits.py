@@ -10,6 +10,7 @@ LIMITS = {
     "cone_ticks": 10_000_000_000,
     "crossings": 100_000_000,
     "barrier_segments": 200_000,
+    "gap_junctions": 5_000_000,
     "duration_ms": 600_000,
     "recorded_samples": 100_000_000,
     "stimulus_events": 20_000_000,

@@ -20,6 +20,15 @@ settings.register_profile("seeded", derandomize=True, deadline=None, max_example
 settings.load_profile("seeded")
 
 
+def pytest_addoption(parser):
+    parser.addoption("--tissues", type=int, default=40, help="how many random tissues the combinations try")
+
+
+def pytest_generate_tests(metafunc):
+    if "tissue_seed" in metafunc.fixturenames:
+        metafunc.parametrize("tissue_seed", range(metafunc.config.getoption("tissues")))
+
+
 @pytest.fixture(scope="session")
 def reference():
     """The folder of the laboratory's results."""

@@ -1,14 +1,17 @@
 """Everything about an animal that is settled before its axons grow."""
 
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
-from tadpole.anatomy.barriers import synapse_regions, warn_of_sealed_rooms
+from tadpole.anatomy.barriers import synapse_regions, warn_of_idle_lines, warn_of_sealed_rooms
 from tadpole.anatomy.cells import LEFT, RIGHT, Cells
 from tadpole.anatomy.dendrites import draw_dendrites, draw_radii
+from tadpole.anatomy.naming import with_table_names
 from tadpole.anatomy.placement import place_somata
-from tadpole.anatomy.sprouts import draw_sprouts
+from tadpole.anatomy.sprouts import NONE, draw_sprouts
+from tadpole.model.cell_types import InTable
 from tadpole.model.model import Model
 from tadpole.seeds import stream
 from tadpole_base.values import Records, joined_records
@@ -18,6 +21,7 @@ def draw_anatomy(model: Model, seed: int) -> tuple[Cells, Records]:
     """The cells, left side first and each side from head to tail, and the sprouts that they will grow."""
     synapse_regions(model)  # a faulty one is refused now, and not after growth
     warn_of_sealed_rooms(model)
+    warn_of_idle_lines(model)
     names = tuple(model.types)
     parts, drawn = [], 0
     for side in (LEFT, RIGHT)[: model.tissue.sides]:
@@ -33,14 +37,17 @@ def draw_anatomy(model: Model, seed: int) -> tuple[Cells, Records]:
                 own = draw_sprouts(model, form, somata, side, axon_rng, streams)
                 own["cell"] += drawn
                 drawn += len(xy)
-                labels = np.tile([names.index(name), side], (len(xy), 1))
+                rows = somata.rows if isinstance(model.types[name].placement, InTable) else NONE
+                labels = np.column_stack(np.broadcast_arrays(np.full(len(xy), names.index(name)), side, rows))
                 parts.append((labels, xy * [1, side], dendrites * [1, side, 1, side], radii, own))
 
     *columns, each = zip(*parts, strict=True)
     (labels, xy, dendrites, radii), sprouts = map(np.concatenate, columns), joined_records(each)
     order = np.lexsort([xy[:, 0], -labels[:, 1]])
-    (types, sides), (x_um, y_um) = labels[order].T, xy[order].T
+    (types, sides, rows), (x_um, y_um) = labels[order].T, xy[order].T
     sprouts["cell"] = np.argsort(order)[sprouts["cell"]]
     radius_um = None if np.isnan(radii).all() else radii[order]
     cells = Cells(names, types, sides, x_um, y_um, dendrites[order], dendrite_radius_um=radius_um)
+    if (rows != NONE).any():
+        cells = with_table_names(replace(cells, row=rows), model)
     return cells, sprouts.take(np.lexsort([sprouts["stem"], sprouts["cell"]]))

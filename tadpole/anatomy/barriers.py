@@ -40,6 +40,19 @@ def warn_of_sealed_rooms(model: Model) -> None:
             )
 
 
+def warn_of_idle_lines(model: Model) -> None:
+    """It is no error, since a model that narrows another's tissue inherits all its barriers."""
+    low, high = model.tissue.y_um
+    for name, barrier in model.barriers.items():
+        margin_um = barrier.thickness_um / 2
+        if barrier.y_um is not None and not low - margin_um <= barrier.y_um <= high + margin_um:
+            logging.getLogger(__name__).warning(
+                "barriers.%s lies at y = %g, outside the tissue (y %g to %g µm), and stops nothing. "
+                "Move it, or remove it with barriers.%s = false.",
+                *(name, barrier.y_um, low, high, name),
+            )
+
+
 def drawn_shapes(wkt: str, tissue: Tissue, key: str, margin_um: float = 0) -> list[shapely.Geometry]:
     """The lines and polygons of a key. If they all miss the tissue, their scale or origin is likely wrong."""
     shapes = list(simple_parts(parse_shape(wkt)))

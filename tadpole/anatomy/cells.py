@@ -34,9 +34,10 @@ class Cells(Value):
     x_um: Floats
     y_um: Floats
     dendrite_um: Floats  # x0, y0, x1, y1 of a line; in the cord the ventral end is first
-    names: tuple[str, ...] | None = None  # as an imported table gave them; no two are the same
+    names: tuple[str, ...] | None = None  # as a table gave them; no two are the same
     dendrite_radius_um: Floats | None = None  # of a disc around the soma; None if no cell has one
     removed: Ints | None = None  # by a lesion; they keep their numbers, and have no dendrite or connection
+    row: Ints | None = None  # in its type's table of somata, or −1; None if no type has such a table
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -83,6 +84,8 @@ class Cells(Value):
         frame = pd.DataFrame(columns | dict(zip(ends, self.dendrite_um.T, strict=True)))
         if self.dendrite_radius_um is not None:
             frame["dendrite_radius_um"] = self.dendrite_radius_um
+        if self.row is not None:
+            frame["row"] = self.row
         frame = frame if self.removed is None else frame.assign(removed=~self.alive)
         return self.with_names(frame, name=np.arange(len(self))).rename_axis("cell")
 

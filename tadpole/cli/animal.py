@@ -11,9 +11,10 @@ from typer import Option
 import tadpole
 from tadpole.cli import options as o
 from tadpole.cli.output import Json, emit
+from tadpole.cli.overwriting import check_outputs, check_run_folder
 from tadpole.cli.second_core import second_core
 from tadpole.errors import InputError
-from tadpole.files.atomic import check_writable, make_folder, write_text
+from tadpole.files.atomic import make_folder, write_text
 from tadpole_base.cores import usable_cores
 
 if TYPE_CHECKING:
@@ -64,6 +65,7 @@ def run(
         if chosen.physiology or asks_to_swim:
             check_before_growth(chosen, seed, record=record or (), **how)
         file, report = make_folder(out) / "animal.h5", out / "report.html"
+        check_run_folder(file, report)
         check_outputs(file, report, spikes, inputs=[Path(model)])
 
         is_first = chosen.physiology and simulator != "neuron" and usable_cores() > 1 and not is_compiled()
@@ -146,22 +148,6 @@ def swim(
     _write(animal, out or file, spikes)
     assert animal.swimming
     emit(animal.swimming.summary(), "\n".join(describe_swimming(animal)), as_json)
-
-
-def check_outputs(animal: Path, *others: Path | None, inputs: list[Path | None]) -> None:
-    import h5py
-
-    taken = {path.resolve() for path in inputs if path and path.is_file()}
-    for path in filter(None, (animal, *others)):
-        if path.resolve() in taken:
-            raise InputError(f"{path} is named twice, and would be overwritten. Choose another name for one.")
-        taken.add(path.resolve())
-        check_writable(path)
-    holds_other = animal.is_file() and animal.stat().st_size and not h5py.is_hdf5(animal)
-    if holds_other and animal.suffix.lower() not in (".h5", ".hdf5"):
-        raise InputError(
-            f"{animal} is not an animal's file, and would be overwritten. Give a name such as a.h5."
-        )
 
 
 def _write(animal: "Animal", file: Path, spikes: Path | None) -> None:

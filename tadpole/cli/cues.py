@@ -12,8 +12,9 @@ from tadpole.cli.output import Json, emit
 
 if TYPE_CHECKING:
     from tadpole.cues.model import CueModel
+    from tadpole.files.outputs import Outputs
 
-_FILES = ("cues.png", "paths.csv", "parameters.toml")
+_FILES = _PICTURE, _PATHS, _PARAMETERS = "cues.png", "paths.csv", "parameters.toml"
 
 
 def cues(
@@ -29,18 +30,18 @@ def cues(
 ) -> None:
     """Bundle and debundle axons by diffusible cues (Hentschel and van Ooyen 1999)."""
     from tadpole.cues.parameters import load_parameters
-    from tadpole.files.atomic import check_writable
+    from tadpole.files.outputs import Outputs, begins_with
     from tadpole.model.keys import parse_settings
 
     parameters = load_parameters(model, parse_settings(settings or []))
-    for name in _FILES:
-        check_writable(out / name)
+    outputs = Outputs(out, "cues", _FILES if begins_with(out / _PARAMETERS, b"# tadpole cues") else ())
+    outputs.check(*_FILES)
 
     from tadpole.cues.measures import summarise
     from tadpole.cues.model import CueModel
 
     grown = CueModel(parameters, rng=seed).run(progress=True)
-    _save(grown, seed, out)
+    _save(grown, seed, outputs)
     result = summarise(grown)
     unit = "µm" if parameters.units == "physical" else "diffusion lengths"
     words = (
@@ -55,27 +56,26 @@ def cues(
     emit(result | {"units": parameters.units}, words, as_json)
 
 
-def _save(grown: CueModel, seed: int, out: Path) -> None:
+def _save(grown: CueModel, seed: int, outputs: Outputs) -> None:
     import pandas as pd
     import tomlkit
     from matplotlib.figure import Figure
 
-    from tadpole.files.atomic import atomic_write
+    from tadpole.files.atomic import write_text
     from tadpole.files.tables import write_table
     from tadpole.plots.cues import plot_cues
     from tadpole.plots.style import save_figure
 
-    picture, paths, parameters = (out / name for name in _FILES)
     figure = Figure(figsize=(8, 4.5), layout="constrained")
     plot_cues(grown, ax=figure.subplots())
-    save_figure(figure, picture)
+    with outputs.writing(_PICTURE) as path:
+        save_figure(figure, path)
 
     columns = ["x_um", "y_um"] if grown.parameters.units == "physical" else ["x", "y"]
     axons = [pd.DataFrame(trail, columns=columns) for trail in grown.trails]
-    write_table(paths, pd.concat(dict(enumerate(axons)), names=["axon", "step"]).reset_index())
+    with outputs.writing(_PATHS) as path:
+        write_table(path, pd.concat(dict(enumerate(axons)), names=["axon", "step"]).reset_index())
 
     text = tomlkit.dumps(grown.parameters.model_dump(by_alias=True))
-    with atomic_write(parameters) as temporary:
-        temporary.write_text(
-            f"# tadpole cues --model {parameters.name} --seed {seed}\n{text}", encoding="utf-8"
-        )
+    with outputs.writing(_PARAMETERS) as path:
+        write_text(path, f"# tadpole cues --model {_PARAMETERS} --seed {seed}\n{text}")

@@ -57,17 +57,17 @@ def fit(
     """Fit growth parameters to traced axons."""
     from matplotlib.figure import Figure
 
-    from tadpole.files.atomic import check_writable
+    from tadpole.cli.overwriting import check_apart
     from tadpole.fitting.fit import fit as fit_axons
     from tadpole.fitting.tracings import read_tracings
     from tadpole.plots.fit import plot_fit
     from tadpole.plots.style import figure_format, save_figure
 
-    check_writable(out)
     if out.suffix.lower() != ".toml":  # nor, then, can it overwrite the tracings
         raise InputError(f"--out {out}: the result is a model file. End its name in .toml.")
     figure = figure or out.with_suffix(".fit.png")
     figure_format(figure)
+    check_apart(out, figure, inputs=[Path(model)])
     start = chosen_model(model, settings, fasciculation=fasciculation)
     um_per_unit = None if scale is None else _numbers(scale, ",", "--scale 0.5, or --scale 0.5,2")
     zero = _numbers(origin, ",", "--origin 120,40.5")

@@ -7,8 +7,9 @@ from typer import Argument, Option
 
 import tadpole
 from tadpole.cli import options as o
-from tadpole.cli.animal import check_outputs, say
+from tadpole.cli.animal import say
 from tadpole.cli.output import Json
+from tadpole.cli.overwriting import check_outputs
 from tadpole.errors import InputError
 
 Columns = Annotated[

@@ -8,6 +8,7 @@ from typer import Argument, Option
 import tadpole
 from tadpole.cli import options as o
 from tadpole.cli.output import Json, emit
+from tadpole.cli.overwriting import check_apart
 from tadpole.errors import InputError, did_you_mean
 
 
@@ -45,9 +46,16 @@ def plot(
     cells: o.Shown = None,
     animate: Annotated[bool, Option("--animate", help="Write a movie.")] = False,
     as_json: Json = False,
+    dpi: Annotated[
+        int | None,
+        Option(metavar="N", min=20, max=1200, help="Dots per inch of a figure's bitmaps; else 130."),
+    ] = None,
 ) -> None:
     """Draw an animal, or film its growth or its activity."""
     show = [name.strip() for names in show or () for name in names.split(",")]
+    if dpi and (animate or out.suffix.lower() == ".html"):
+        raise InputError("--dpi is for a figure, and not for a movie or the report. Leave it out.")
+    check_apart(out, inputs=[file])
     if animate:
         if len(show) > 1:
             raise InputError("A movie shows one thing. Give --show growth or --show activity.")
@@ -57,12 +65,18 @@ def plot(
     elif out.suffix.lower() == ".gif":
         raise InputError(f"{out} would be a movie. Add --animate, or write a figure such as .png.")
     else:
-        _draw(file, out, show or (["cord"] if types or side else []), types, side, cells)
+        _draw(file, out, show or (["cord"] if types or side else []), types, side, cells, dpi or 130)
     emit({"figure": str(out)}, f"{'Movie' if animate else 'Figure'}: {out}", as_json)
 
 
 def _draw(
-    file: Path, out: Path, show: list[str], types: list[str] | None, side: str | None, cells: list[str] | None
+    file: Path,
+    out: Path,
+    show: list[str],
+    types: list[str] | None,
+    side: str | None,
+    cells: list[str] | None,
+    dpi: int,
 ) -> None:
     from tadpole.plots.overview import PLOTS, TISSUE, panels
     from tadpole.plots.style import save_figure
@@ -77,7 +91,7 @@ def _draw(
     if cells and set(show) == {"connections"}:
         raise InputError("The connections by type are those of all cells. Leave out --cells.")
     if out.suffix.lower() != ".html":
-        save_figure(panels(tadpole.load(file), show, types, side, cells), out)
+        save_figure(panels(tadpole.load(file), show, types, side, cells), out, dpi)
     elif show or cells:
         raise InputError(
             "The HTML report holds every plot. To choose among them, write a figure such as .png."

@@ -11,7 +11,9 @@ from tadpole.cli.output import Json, emit
 if TYPE_CHECKING:
     from lattice import Ensemble
     from lattice.parameters import Units
+    from tadpole.files.outputs import Outputs
 
+_FILES = "levels.csv", "series.csv", "sizes.csv", "configuration.png", "measurements.png"
 _STEPS_WORTH_WORKERS = 1e9  # fewer take no longer than starting processes does
 
 
@@ -43,22 +45,30 @@ def lattice(
     from lattice.ensemble import check_ensemble, simulate
     from lattice.parameters import LATTICE_UNITS, PHYSICAL_UNITS, Parameters
     from lattice.summary import parse_energies, parse_levels, summary_of
-    from tadpole.files.atomic import make_folder
     from tadpole.progress import progress_bar
 
     matrix = parse_energies(energies)
     parameters = Parameters(width, axons, types, homotypic, heterotypic, matrix, rule, sides, lifetime_ticks)
     heights = check_ensemble(parameters, parse_levels(levels), lifetimes, runs, seed)
-    if out:
-        make_folder(out)
+    outputs = out and _outputs(out)
     shared = runs > 1 and runs * lifetimes * axons * max(heights) > _STEPS_WORTH_WORKERS
     with _executor(workers, scheduler, shared) as executor, progress_bar("Lattice", runs) as progress:
         ensemble = simulate(parameters, heights, lifetimes, runs, seed, executor=executor, progress=progress)
     summary = summary_of(ensemble)
     emit(summary, _in_words(summary), as_json)
-    if out:
-        _write_tables(out, ensemble, summary)
-        _write_figures(out, ensemble, lifetimes, seed, PHYSICAL_UNITS if physical else LATTICE_UNITS)
+    if outputs:
+        _write_tables(outputs, ensemble, summary)
+        _write_figures(outputs, ensemble, lifetimes, seed, PHYSICAL_UNITS if physical else LATTICE_UNITS)
+
+
+def _outputs(out: Path) -> "Outputs":
+    from tadpole.files.atomic import make_folder
+    from tadpole.files.outputs import Outputs, begins_with
+
+    is_ours = begins_with(out / "series.csv", b"level,time_lifetimes,mean_fascicle_size,")
+    outputs = Outputs(make_folder(out), "lattice", _FILES if is_ours else ())
+    outputs.check(*_FILES)
+    return outputs
 
 
 def _executor(workers: int | None, scheduler: str | None, shared: bool) -> AbstractContextManager[Any]:
@@ -82,7 +92,7 @@ def _in_words(summary: dict[str, Any]) -> str:
     return "\n".join([*lines, "Means over the second half of the time, ± the standard error over runs."])
 
 
-def _write_tables(out: Path, ensemble: "Ensemble", summary: dict[str, Any]) -> None:
+def _write_tables(outputs: "Outputs", ensemble: "Ensemble", summary: dict[str, Any]) -> None:
     import pandas as pd
 
     from lattice.ensemble import known_mean, standard_error
@@ -96,20 +106,27 @@ def _write_tables(out: Path, ensemble: "Ensemble", summary: dict[str, Any]) -> N
         return pd.DataFrame(columns, index).reset_index()
 
     series = {"mean_fascicle_size": ensemble.mean_size, "purity": ensemble.purity}
-    write_table(out / "levels.csv", pd.DataFrame(summary).rename(columns={"levels": "level"}))
-    write_table(out / "series.csv", table("time_lifetimes", ensemble.times, **series))
     sizes = ensemble.sizes[..., 1:]
-    write_table(out / "sizes.csv", table("size", range(1, sizes.shape[-1] + 1), fascicles=sizes))
+    tables = {
+        "levels.csv": pd.DataFrame(summary).rename(columns={"levels": "level"}),
+        "series.csv": table("time_lifetimes", ensemble.times, **series),
+        "sizes.csv": table("size", range(1, sizes.shape[-1] + 1), fascicles=sizes),
+    }
+    for name, frame in tables.items():
+        with outputs.writing(name) as path:
+            write_table(path, frame)
 
 
-def _write_figures(out: Path, ensemble: "Ensemble", lifetimes: float, seed: int, units: "Units") -> None:
+def _write_figures(
+    outputs: "Outputs", ensemble: "Ensemble", lifetimes: float, seed: int, units: "Units"
+) -> None:
     from lattice import configuration, plots
-    from tadpole.files.atomic import atomic_write
+    from tadpole.plots.style import save_figure
 
     trails, (axes,) = plots.panels(1, 1)
     trails.set_size_inches(8, 6)
     plots.draw_trails(axes, configuration(ensemble.parameters, max(ensemble.levels), lifetimes, seed), units)
     axes.set_title(f"The first run after {lifetimes:g} lifetimes")
     for name, figure in ("configuration", trails), ("measurements", plots.overview(ensemble, units)):
-        with atomic_write(out / f"{name}.png") as temporary:
-            figure.savefig(temporary, format="png", dpi=120)
+        with outputs.writing(f"{name}.png") as path:
+            save_figure(figure, path, dpi=120)

@@ -21,18 +21,20 @@ def sweep(
     rules: Rules = None,
 ) -> None:
     """Run every combination of a study. Run it again to resume or extend it."""
+    from tadpole.studies.folder import PLOT_NAME, TABLE_NAME, study_outputs
     from tadpole.studies.study import load_study
 
     whole = replace(load_study(study), rules=chosen_rules(rules, None)[0])
+    study_outputs(out).check(TABLE_NAME, PLOT_NAME)
     try:
         results = tadpole.sweep(whole, out, workers=workers, scheduler=scheduler, progress=True)
     except KeyboardInterrupt:
         print("Stopped. The finished runs are kept: give the same command to go on.", file=sys.stderr)
         raise
     from tadpole.plots.style import save_figure
-    from tadpole.studies.runner import TABLE_NAME
 
-    save_figure(tadpole.plot_study(results), plot := out / "results.png", dpi=100)
+    with study_outputs(out).writing(PLOT_NAME) as plot:
+        save_figure(tadpole.plot_study(results), plot, dpi=100)
     counts = "{runs:,} runs: {reused:,} reused, {failed:,} failed.".format(**results.summary())
     emit(results.summary(), f"{counts}\nTable: {out / TABLE_NAME}\nPlot: {plot}", as_json)
     if results.failed:

@@ -4,8 +4,9 @@ import argparse
 import sys
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from concurrent.futures import Executor
-from contextlib import ExitStack
+from contextlib import AbstractContextManager, ExitStack
 from functools import cached_property
+from itertools import chain, count
 from pathlib import Path
 from typing import Any, Self
 
@@ -17,6 +18,7 @@ from lattice.errors import LatticeError
 from spiking.errors import SpikingError
 from tadpole.errors import InputError
 from tadpole.files.atomic import make_folder
+from tadpole.files.outputs import Outputs
 from tadpole.files.tables import write_table
 from tadpole.plots.style import save_figure
 from tadpole.progress import progress_bar
@@ -96,13 +98,18 @@ class Experiment:
                 yield result
 
     def save(self, name: str, result: Figure | pd.DataFrame) -> None:
-        """Write a figure as NAME.png, or a table as NAME.csv. A quick run's figure says that it is one."""
+        """Write a figure as NAME.png, or a table as NAME.csv. A quick run's figure says that it is one.
+
+        If a file of that name is not from an earlier run, or has changed since, NAME_2 is written beside it.
+        """
         if isinstance(result, pd.DataFrame):
-            write_table(self.out / f"{name}.csv", result)
+            with self._writing(name, ".csv") as path:
+                write_table(path, result)
             return
         if self.quick:
             result.text(0.5, 0.5, "Quick run: not a result", size=30, color="0.5", alpha=0.6, ha="center")
-        save_figure(result, self.out / f"{name}.png", dpi=110)
+        with self._writing(name, ".png") as path:
+            save_figure(result, path, dpi=110)
 
     def show(self, name: str, table: pd.DataFrame) -> None:
         """Print and write a table of findings. Its first column names them; a quick run has nothing more."""
@@ -116,6 +123,18 @@ class Experiment:
     def compare(self, rows: Iterable[Sequence[str]]) -> None:
         """Add rows of (result, published, ours) to the table that is shown at the end, as comparison.csv."""
         self._rows += [(result, published, ours) for result, published, ours in rows]
+
+    def _writing(self, stem: str, suffix: str) -> AbstractContextManager[Path]:
+        """Names are known only once the work is done, when a refusal would throw it away."""
+        outputs, wanted = Outputs(self.out, "experiment"), f"{stem}{suffix}"
+        names = chain([wanted], (f"{stem}_{number}{suffix}" for number in count(2)))
+        if (name := next(each for each in names if not outputs.is_users(each))) != wanted:
+            print(
+                f"Warning: {self.out / wanted} is left as it is, since it may hold work of yours. "
+                f"This run's is {name}.",
+                file=sys.stderr,
+            )
+        return outputs.writing(name)
 
     @property
     def _small(self) -> bool:

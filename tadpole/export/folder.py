@@ -4,8 +4,6 @@ A hidden receipt lists the files of the last export with their digests. Only tho
 replaced or removed, so a user's file is safe and no file of an earlier animal passes for a new one.
 """
 
-import hashlib
-import json
 import os
 import shutil
 import tempfile
@@ -16,7 +14,8 @@ from pathlib import Path
 from typing import Any
 
 from tadpole.errors import InputError
-from tadpole.files.atomic import atomic_write, make_folder
+from tadpole.files.atomic import make_folder
+from tadpole.files.outputs import digest_of, read_receipt, receipt_in, write_receipt
 
 _DRAFT_START, _DRAFT_END = ".tadpole-export-", ".partial"
 _ABANDONED_AFTER_S = 24 * 3600
@@ -31,7 +30,7 @@ def delivery(folder: Path, label: str, making: Mapping[str, Any]) -> Iterator[Pa
         _sweep(folder)
         with tempfile.TemporaryDirectory(_DRAFT_END, _DRAFT_START, folder) as draft:
             yield Path(draft)
-            _deliver(Path(draft), folder, folder / f".tadpole-{label}.json", making)
+            _deliver(Path(draft), folder, receipt_in(folder, label), making)
     except OSError as error:
         raise InputError(
             f"The export cannot be written into {folder}: {error.strerror or error}. "
@@ -45,8 +44,8 @@ def delivery(folder: Path, label: str, making: Mapping[str, Any]) -> Iterator[Pa
 
 def _deliver(draft: Path, folder: Path, receipt: Path, making: Mapping[str, Any]) -> None:
     files = sorted(path for path in draft.rglob("*") if path.is_file())
-    new = {path.relative_to(draft).as_posix(): _digest(path) for path in files}
-    listed = _listed(receipt)
+    new = {path.relative_to(draft).as_posix(): digest_of(path) for path in files}
+    listed = read_receipt(receipt)
     ours = {name for name, digest in listed.items() if _holds(folder, name, digest)}
     for name, digest in new.items():
         if os.path.lexists(folder / name) and name not in ours and not _holds(folder, name, digest):
@@ -59,28 +58,14 @@ def _deliver(draft: Path, folder: Path, receipt: Path, making: Mapping[str, Any]
     # In this order, a crash leaves files of one export only, and the receipt lists them.
     for name in ours:
         (folder / name).unlink()
-    with atomic_write(receipt) as temporary:
-        temporary.write_text(json.dumps({**making, "files": new}, indent=1), encoding="utf-8")
+    write_receipt(receipt, new, **making)
     for name in new:
         (draft / name).replace(folder / name)
 
 
-def _listed(receipt: Path) -> dict[str, str]:
-    """A damaged receipt lists nothing, which errs on the side of keeping files."""
-    try:
-        return dict(json.loads(receipt.read_bytes())["files"].items())
-    except (OSError, ValueError, LookupError, TypeError, AttributeError, RecursionError):
-        return {}
-
-
 def _holds(folder: Path, name: str, digest: str) -> bool:
     path = folder / name
-    return path.is_file() and path.resolve().is_relative_to(folder.resolve()) and _digest(path) == digest
-
-
-def _digest(path: Path) -> str:
-    with path.open("rb") as file:
-        return hashlib.file_digest(file, "sha256").hexdigest()
+    return path.is_file() and path.resolve().is_relative_to(folder.resolve()) and digest_of(path) == digest
 
 
 def _sweep(folder: Path) -> None:

@@ -32,9 +32,8 @@ def uncommented(text: str, delimiters: str, wanted: Spellings) -> str:
     for index in reversed(range(len(remarks))):
         names = re.findall(r"[^\s,;|'\"\[\]#]+", re.sub(r"(?i)columns\s*[=:]", "", remarks[index]))
         if len(names) == len(cells) and keys.intersection(map(column_key, names)):
-            return (
-                "\n" * index + delimiter.join(names) + "\n" * len(remarks[index + 1 :]) + text[top.start(2) :]
-            )
+            lines = [delimiter.join(names) if line == index else "" for line in range(len(remarks))]
+            return "\n".join(lines) + text[top.start(2) :]
     return text
 
 

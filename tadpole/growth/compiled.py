@@ -11,10 +11,11 @@ from tadpole.anatomy.sprouts import NONE
 from tadpole.growth.neurites import Neurites
 from tadpole.growth.point_blocks import empty_index, show_in_blocks, with_room_for
 from tadpole.growth.pool_plans import Plan
-from tadpole.growth.pools import check_growth, harvest, in_batches, new_pool, warn_of_overshoots, with_room
+from tadpole.growth.pools import check_growth, harvest, in_batches, new_pool, with_room
 from tadpole.growth.records import Grids, PointIndex, Pool, Terms
 from tadpole.growth.square_grid import Grid, index_lines, make_grid
 from tadpole.growth.step import lay, step
+from tadpole.growth.surprises import warn_of_surprises
 from tadpole.growth.ticks import begin_tick, end_tick, has_news, has_room
 from tadpole.growth.walls import TOUCH_UM
 from tadpole_base.cores import usable_cores
@@ -58,7 +59,7 @@ def grow_compiled(
             finally:
                 given_up.set()
     if warn:
-        warn_of_overshoots(pools, plan)
+        warn_of_surprises(pools, plan.terms, plan.model)
     return harvest(pools, plan.terms)
 
 

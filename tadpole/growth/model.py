@@ -14,9 +14,10 @@ from tadpole.growth.agents import GrowthCone
 from tadpole.growth.mesa_pool import Keeper
 from tadpole.growth.neurites import Neurites
 from tadpole.growth.pool_plans import Plan, make_plan
-from tadpole.growth.pools import harvest, warn_of_overshoots
+from tadpole.growth.pools import harvest
 from tadpole.growth.records import NEVER, Pool
 from tadpole.growth.rules.rule import Rule, checked_rules
+from tadpole.growth.surprises import warn_of_surprises
 from tadpole.model.load import DEFAULT, load_model
 from tadpole.model.model import Model
 from tadpole.seeds import checked_seed
@@ -78,7 +79,7 @@ class GrowthModel(mesa.Model):
             self.agents.select(lambda cone: not getattr(cone, "growing", True)).do("remove")
         self.running = any(keeper.next_tick != NEVER for keeper in self._keepers)
         if due and not self.running:
-            warn_of_overshoots(self.pools(), self.plan)
+            warn_of_surprises(self.pools(), self.plan.terms, self.plan.model)
         if self.datacollector is self._own_collector:  # as in Mesa, who sets a collector calls it
             self.datacollector.collect(self)
 

@@ -43,7 +43,7 @@ class Plan:
     rules: CompiledRules
     steps: float  # about how many will be taken
     may_branch: bool  # other than as planned
-    type_names: tuple[str, ...]
+    model: Model
 
 
 @dataclass(frozen=True)
@@ -93,7 +93,7 @@ def make_plan(
                 own["also_blind_to"] = _old_cone(among.continued[members])
         pools.append(PoolPlan(own, waves, points, angles, stops[np.sign(label)]))
     may_branch = compiled.may_branch or sprouts["B"].any() or sprouts["branches_per_um"].any()
-    return Plan(terms, pools, compiled, steps, bool(may_branch), tuple(model.types))
+    return Plan(terms, pools, compiled, steps, bool(may_branch), model)
 
 
 def _with_scar(terms: Terms, scar: Floats, sides: int) -> tuple[Terms, dict[int, Bools]]:

@@ -1,6 +1,5 @@
 """The arrays of each pool while it grows: made from the plan, enlarged as needed, and harvested."""
 
-import logging
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
@@ -86,22 +85,6 @@ def check_growth(pools: Sequence[Pool], plan: Plan, size: float = 0.0) -> float:
             size += counts.points + POINTS_A_BRANCH * counts.cones + _steps_to_go(pool.cones[: counts.cones])
     check_limit("axon_points", size, f"With the branches that {plan.rules.blame} made, the number of points")
     return size
-
-
-def warn_of_overshoots(pools: Sequence[Pool], plan: Plan) -> None:
-    """A pull that is too strong for the step throws cones about, and can even drive them the wrong way."""
-    wild, steps = np.zeros((2, len(plan.type_names)))
-    for cones in (pool.cones[: pool.counts[0].cones] for pool in pools):
-        types = plan.terms.sprouts["type"][cones["sprout"]]
-        wild += np.bincount(types, cones["overshoots"], len(wild))
-        steps += np.bincount(types, cones["laid"], len(wild))
-    for index in np.flatnonzero(wild > steps / 2):  # fewer are usual, where cones circle a source
-        logging.getLogger(__name__).warning(
-            "types.%s: cues turned its growth cones by more than a right angle in %.0f%% of their steps, so "
-            "they do not follow the gradient. Keep sensitivity × gradient below 1.",
-            plan.type_names[index],
-            100 * wild[index] / steps[index],
-        )
 
 
 def harvest(pools: Sequence[Pool], terms: Terms, only: Sequence[Bools] | None = None) -> Neurites:

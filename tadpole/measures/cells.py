@@ -16,12 +16,12 @@ _PREFIXES = {"cell": "", "pre": "pre_", "post": "post_"}
 
 @checked
 def with_cells(table: pd.DataFrame, animal: Wired) -> pd.DataFrame:
-    """The table with the type, side and position of each cell that it names, and its name if it has one.
+    """The table with the type, side and position of each cell that it names, and any name and row.
 
     A column or index `cell` gains `type`, `side`, `x_um` and `y_um`; `pre` and `post` gain `pre_type` and so
     on. Columns that the table already has stay as they are.
     """
-    known = animal.cells.to_frame().filter(["name", "type", "side", "x_um", "y_um"])
+    known = animal.cells.to_frame().filter(["name", "row", "type", "side", "x_um", "y_um"])
     keys = [key for key in _PREFIXES if key in table.columns or key in table.index.names]
     if not keys:
         raise InputError("The table names no cells. Call its column of cells' numbers cell, pre or post.")

@@ -3,11 +3,14 @@
 A burst is a crowd of spikes with no silence longer than `gap_ms`, and its time is that of its median spike.
 """
 
+import logging
+import math
 from collections.abc import Iterator
 
 import numpy as np
 import pandas as pd
 
+from spiking.activity import Spikes
 from spiking.bursts import Bursts, find_bursts
 from spiking.scoring import HALFWAY, OVERDUE, STEADY
 from tadpole.anatomy.cells import SIDES
@@ -17,6 +20,7 @@ from tadpole.animal.last_run import swimming_of
 from tadpole.errors import InputError, checked
 from tadpole.measures.activity import Window, firing, spikes_of, window
 from tadpole.measures.cells import chosen, per_cell
+from tadpole.measures.waves import delay_of, waves
 from tadpole.model.physiology import Scoring
 from tadpole_base.values import Floats, Ints
 
@@ -109,17 +113,26 @@ def head_to_tail_delay(
     """The `bursts` of the second half of the run, each with the slope of its spike times against x.
 
     `delay_ms_per_mm` is positive if the head leads. It is a least-squares line through each cell's first
-    spike in the burst, and NaN if those cells are all at one x.
+    spike in the burst, and NaN if those cells are all at one x. The `cells` are all the motor cells by
+    default. Where they span more than the verdict judges, each burst is followed from stretch to stretch.
     """
-    during_ms = window(animal, during_ms, _SETTLING)
-    table, sides = bursts(animal, cells, during_ms=during_ms, gap_ms=gap_ms), dict(_by_side(animal, cells))
-    slopes = []
-    for side, start_ms, end_ms in zip(table["side"], table["start_ms"], table["end_ms"], strict=True):
-        own = spikes_of(animal, sides[side], (start_ms, np.nextafter(end_ms, np.inf)))
-        firers, first = np.unique(own.cell, return_index=True)
-        x_mm = animal.cells.x_um[firers] / 1000
-        slopes.append(np.polyfit(x_mm, own.time_ms[first], 1)[0] if np.ptp(x_mm) > 0 else np.nan)
-    return table.assign(delay_ms_per_mm=np.array(slopes))
+    during_ms, rows = window(animal, during_ms, _SETTLING), []
+    if cells is None:
+        cells = {"type": _scoring(animal, "Say in `cells` which cells' bursts to take.").motor_type}
+    for side, numbers in _by_side(animal, cells):
+        stretches = [_burst_spikes(animal, own, during_ms, gap_ms) for own in _stretches(animal, numbers)]
+        for wave in waves(stretches, animal.cells.x_um):
+            start_ms, time_ms, end_ms = np.quantile(wave.time_ms, [0, 0.5, 1])
+            rows.append((side, start_ms, time_ms, end_ms, len(wave.cell), delay_of(wave, animal.cells.x_um)))
+    if not rows:
+        logging.getLogger(__name__).warning(
+            "There is no delay from head to tail, since these cells make no whole burst from %g to %g ms. "
+            "If they fire without a pause of gap_ms, lower that or physiology.scoring.reach_um.",
+            *during_ms,
+        )
+    columns = ["side", "start_ms", "time_ms", "end_ms", "spikes", "delay_ms_per_mm"]
+    table = pd.DataFrame(rows, columns=columns).astype(dict.fromkeys(columns[1:], float) | {"spikes": int})
+    return table.sort_values("time_ms", kind="stable", ignore_index=True)
 
 
 @checked
@@ -166,6 +179,22 @@ def _in_cycle(animal: Animal, numbers: Ints, beats_ms: Floats) -> Floats:
     hit = np.unique(np.column_stack([own.cell, cycle])[(cycle >= 0) & (cycle < cycles)], axis=0)[:, 0]
     timing = np.where(fired > 0, [phase, np.abs(total) / fired.clip(1)], np.nan)
     return np.column_stack([*timing, np.bincount(hit, minlength=count) / cycles])[numbers]
+
+
+def _stretches(animal: Animal, numbers: Ints) -> list[Ints]:
+    """The cells from head to tail, in stretches that are short enough to burst as one."""
+    scoring, x_um = animal.physiology and animal.physiology.scoring, animal.cells.x_um[numbers]
+    count = math.ceil(np.ptp(x_um) / scoring.reach_um) if scoring else 1
+    if count < 2:
+        return [numbers]
+    stretch = np.minimum((x_um - x_um.min()) / np.ptp(x_um) * count, count - 1).astype(int)
+    return [numbers[stretch == index] for index in np.unique(stretch)]
+
+
+def _burst_spikes(animal: Animal, numbers: Ints, during_ms: Window, gap_ms: float) -> list[Spikes]:
+    found = _bursts(animal, numbers, during_ms, gap_ms)
+    windows = zip(found.start_ms, np.nextafter(found.end_ms, np.inf), strict=True)
+    return [spikes_of(animal, numbers, each) for each in windows]
 
 
 def _bursts(animal: Animal, numbers: Ints, during_ms: Window, gap_ms: float) -> Bursts:

@@ -38,12 +38,19 @@ class InRegion(Section):
     """Polygons or closed outlines, as WKT text or a file."""
 
 
+class Soma(Position):
+    """One row of a table of somata."""
+
+    name: str | None = None
+    """What the cell is called in tables of results, and in a choice of cells."""
+
+
 class InTable(Section):
     """Somata at given places."""
 
     kind: Literal["table"]
-    somata: tuple[Position, ...]
-    """Rows of `x_um` and `y_um`, or a file with those columns."""
+    somata: tuple[Soma, ...]
+    """Rows of `x_um`, `y_um` and perhaps `name`, or a file with those columns."""
 
 
 Placement = Annotated[

@@ -1,5 +1,6 @@
 """Values that a model file takes from other files, written `{ file = "…", … }`."""
 
+import logging
 from collections.abc import Sequence
 from functools import cache
 from pathlib import Path
@@ -10,6 +11,7 @@ from pydantic import ValidationError
 from tadpole.errors import InputError
 from tadpole.files.grids import read_grid
 from tadpole.files.installed import BUILT_IN, DATA
+from tadpole.files.names import column_key
 from tadpole.files.shapes import read_shapes
 from tadpole.files.tables import Table, read_table
 from tadpole.model.messages import describe
@@ -56,6 +58,14 @@ def read_rows(reference: Any, row: type[KnownKeys]) -> list[KnownKeys]:
         for name, field in fields.items()
         if name in table
     }
+    for depth in (
+        column for column in table.columns if "y_um" in fields and column_key(column) in ("z", "zum")
+    ):
+        if len(set(table.texts(depth))) > 1:
+            logging.getLogger(__name__).warning(
+                f"{table.path}: the column {depth} is dropped, since the tissue is flat. "
+                "Points that lie one above another come together."
+            )
     rows = []
     for index in range(len(table)):
         try:

@@ -1,6 +1,7 @@
 """Spikes and voltages."""
 
 from collections.abc import Sequence
+from itertools import groupby
 from typing import NamedTuple
 
 import numpy as np
@@ -17,6 +18,7 @@ from tadpole.swimming.stimuli import Stimulated
 from tadpole_base.values import Bools, Floats
 
 _TRACES_APART_MV = 130.0
+_MOST_TRACES, _COLUMNS = 10, 800
 _LANE, _MOST_LANES = 0.07, 4  # a stimulus's lane above the raster, as a part of the raster's height
 _EXCITING, _SILENCING = "#7a7a7a", "#2f8fe0"
 
@@ -60,7 +62,7 @@ def plot_raster(animal: Animal, ax: Axes | None = None, *, cells: Choice | None 
     for name, colour in colours.items():
         own = (animal.cells.of_type(name) & shown)[spikes.cell]
         time_ms, depth = spikes.time_ms[own], rows.depth_um[spikes.cell[own]]
-        ax.plot(time_ms, depth, ".", color=colour, ms=2.5, mew=0, rasterized=True)
+        ax.plot(time_ms, depth, ".", color=colour, ms=2.5, mew=0)
     if rows.divide_um is not None:
         ax.axhline(rows.divide_um, color="0.6", linewidth=0.8)
     for stimulus in activity.stimuli:
@@ -78,11 +80,16 @@ def plot_raster(animal: Animal, ax: Axes | None = None, *, cells: Choice | None 
 
 @checked
 def plot_voltage(animal: Animal, ax: Axes | None = None, *, cells: Choice | None = None) -> Axes:
-    """The voltage of each recorded cell among `cells`, one below another, with a dotted line at 0 mV."""
+    """The voltage of each recorded cell among `cells`, one below another, with a dotted line at 0 mV.
+
+    More than ten are drawn as a picture, with a row for each cell and a colour for each voltage.
+    """
     activity, every = swimming_of(animal), animal.cells
     traces, kept = activity.traces, shown_cells(animal, cells)[activity.traces.cell]
     if cells is not None and not kept.any():
         raise InputError("The voltage of none of these cells was kept. Run again with them in `record`.")
+    if kept.sum() > _MOST_TRACES:
+        return _voltage_picture(animal, kept, axes(ax, (11, 4)))
     ax, zeros_mv, labels = axes(ax, (11, 4)), -_TRACES_APART_MV * np.arange(kept.sum()), []
     for cell, voltage_mv, zero_mv in zip(traces.cell[kept], traces.voltage_mv[kept], zeros_mv, strict=True):
         name = every.type_names[every.type[cell]]
@@ -97,6 +104,29 @@ def plot_voltage(animal: Animal, ax: Axes | None = None, *, cells: Choice | None
     ax.plot([1.01, 1.01], [-50, 0], color="black", transform=ax.get_yaxis_transform(), clip_on=False)
     ax.text(1.015, -25, "50 mV", transform=ax.get_yaxis_transform(), va="center", size="small")
     ax.set(xlim=(0, activity.duration_ms), xlabel="Time (ms)", ylabel="Voltage (dotted: 0 mV)")
+    return ax
+
+
+def _voltage_picture(animal: Animal, kept: Bools, ax: Axes) -> Axes:
+    """Rows go by type, then by side, then by x. A column has the peak of its time, so no spike is lost."""
+    activity, cells = swimming_of(animal), animal.cells
+    recorded, samples = activity.traces.cell[kept], len(activity.traces.time_ms)
+    order = np.lexsort([cells.x_um[recorded], -cells.side[recorded], cells.type[recorded]])
+    starts = np.arange(0, samples, -(-samples // _COLUMNS))
+    peaks_mv = np.maximum.reduceat(activity.traces.voltage_mv[kept], starts, axis=1)[order]
+    extent = 0, activity.duration_ms, len(order), 0
+    image = ax.imshow(peaks_mv, "viridis", aspect="auto", interpolation="nearest", extent=extent)
+    ax.figure.colorbar(image, ax.inset_axes((1.015, 0, 0.015, 1)), label="Voltage (mV)")
+
+    ticks, row = {}, 0
+    for (kind, side), group in groupby(recorded[order], lambda cell: (cells.type[cell], cells.side[cell])):
+        count, label = len(list(group)), ("left " if side == LEFT else "right ") * _has_two_sides(cells)
+        if row:
+            ax.axhline(row, color="white", linewidth=0.8)
+        ticks[row + count / 2] = f"{label}{literal(cells.type_names[kind])}\n{count} cell{'s' * (count > 1)}"
+        row += count
+    ax.set_yticks(list(ticks), list(ticks.values()), family=fonts_for(ticks.values()), size="small")
+    ax.set(xlabel="Time (ms)", ylabel="Cells, by x from the top")
     return ax
 
 
@@ -137,7 +167,7 @@ def _draw_spans(ax: Axes, stimulus: Stimulated, low: float, high: float, alpha: 
     spans = [(start_ms, stimulus.duration_ms) for start_ms in stimulus.start_ms]
     colour = _SILENCING if (stimulus.current_pa or 0) < 0 else _EXCITING
     # The outline keeps a brief pulse, or one into a single cell, in sight.
-    ax.broken_barh(spans, (low, high - low), color=colour, alpha=alpha, lw=0.8, rasterized=len(spans) > 100)
+    ax.broken_barh(spans, (low, high - low), color=colour, alpha=alpha, lw=0.8)
 
 
 def _has_two_sides(cells: Cells) -> bool:

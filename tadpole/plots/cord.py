@@ -1,7 +1,6 @@
 """The tissue with its axons and dendrites."""
 
 from collections.abc import Sequence
-from itertools import cycle
 
 import numpy as np
 import shapely
@@ -18,15 +17,14 @@ from tadpole.errors import InputError, checked
 from tadpole.growth.neurites import Neurites
 from tadpole.model.cell_types import CellType, DiscDendrite, LineDendrite
 from tadpole.model.model import Model
-from tadpole.model.tissue import MapCue, SourceCue
 from tadpole.plots.colours import cell_colours, dendrite_colours
+from tadpole.plots.cue_levels import draw_cue_levels
 from tadpole.plots.injuries import DEAD, draw_cuts
-from tadpole.plots.style import add_legend, axes
+from tadpole.plots.style import Key, add_legend, axes
 from tadpole.seeds import stream
 from tadpole_base.values import Bools, Floats
 
 _SECONDARY, _PIONEER, _BARRIER = "#e020e0", "#000000", "#404040"
-_CUE_COLOURS = ("#009e73", "#cc79a7", "#b8a000", "#56b4e9")
 _POINTS_ACROSS = 500  # more points than this to the width of the tissue cannot be seen
 
 
@@ -48,7 +46,7 @@ def plot_cord(
     (names, shown), sides = chosen_types(animal, types), chosen_sides(animal, side)
     if RIGHT in sides and model.tissue.sides == 1:
         raise InputError("This tissue has one side, which counts as the left. Leave out `side`.")
-    legend = dict(_legend_entry(name, model.types[name]) for name in names)
+    legend: dict[str, Key] = dict(_legend_entry(name, model.types[name]) for name in names)
     colours = np.where(cells.alive, cell_colours(model, cells), DEAD)
 
     ax = axes(ax, (11, tissue_height_in(model, 4.5)))
@@ -75,14 +73,12 @@ def plot_cord(
             own = shown[trees.cell] & np.isin(trees.side, sides)
             _draw_neurites(model, trees, own, dendrite_colours(colours)[trees.cell], 2 * width, ax)
         size = 3 if len(cells) > 500 else 12
-        ax.scatter(
-            cells.x_um[shown], cells.y_um[shown], size, colours[shown], lw=0, zorder=2.5, rasterized=True
-        )
+        ax.scatter(cells.x_um[shown], cells.y_um[shown], size, colours[shown], lw=0, zorder=2.5)
         kinds = LineDendrite | DiscDendrite
         plain = [name for name, form in model.morphologies if isinstance(form.dendrite, kinds)]
         with_dendrite = shown & np.isin(cells.type, [cells.type_index(name) for name in plain])
     _draw_lines_and_discs(cells, with_dendrite, colours, 0.6 if axons is None else 1.0, ax)
-    legend |= _draw_cues(model, ax, sides) | draw_cuts(animal.injuries, ax)
+    legend |= draw_cue_levels(model, ax, sides) | draw_cuts(animal.injuries, ax)
     draw_tissue(model, ax, sides)
     add_legend(ax, legend)
     return ax
@@ -130,37 +126,6 @@ def draw_tissue(model: Model, ax: Axes, sides: Sequence[int]) -> None:
         ax.set_aspect("equal")
 
 
-def _draw_cues(model: Model, ax: Axes, sides: Sequence[int]) -> dict[str, str]:
-    """Contours of each map and of each set of sources, with a star on each source. Gives their legend."""
-    fields = {name: cue for name, cue in model.cues.items() if isinstance(cue, MapCue | SourceCue)}
-    legend = {}
-    for (name, cue), colour in zip(fields.items(), cycle(_CUE_COLOURS)):
-        x, y, concentration = _sampled(cue, model)
-        levels = np.unique(np.quantile(concentration, np.linspace(0.1, 0.95, 8)))
-        for side in sides:
-            ax.contour(x, side * y, concentration, levels, colors=colour, linewidths=0.8, linestyles=":")
-            if isinstance(cue, SourceCue):
-                points = np.array(cue.points_um) * [1, side]
-                ax.scatter(points[:, 0], points[:, 1], 70, colour, marker="*", ec="k", lw=0.4, zorder=4)
-        legend[f"{name} (cue)"] = colour
-    return legend
-
-
-def _sampled(cue: MapCue | SourceCue, model: Model) -> tuple[Floats, Floats, Floats]:
-    """The x of each column, the y of each row, and the concentration there."""
-    x0, y0, x1, y1 = model.tissue.bounds_um
-    x, y = np.linspace(x0, x1, 120), np.linspace(y0, y1, 80)
-    if isinstance(cue, MapCue):
-        rows = np.array([np.interp(x, np.linspace(*cue.x_um, len(row)), row) for row in cue.values[::-1]])
-        return x, y, np.transpose([np.interp(y, np.linspace(*cue.y_um, len(rows)), each) for each in rows.T])
-    from tadpole.cues.diffusion import source_field  # numba is slow to import, and most plots need none
-
-    distances = np.array([np.hypot(x - px, y[:, None] - py) for px, py in cue.points_um])
-    radii = np.geomspace(1, distances.max() + 2, 400)
-    profile = [source_field(r, 1 / cue.reach_um) for r in radii]
-    return x, y, np.interp(distances, radii, profile).sum(axis=0)
-
-
 def _legend_entry(name: str, cell_type: CellType) -> tuple[str, str]:
     """Where colours go by position, the somata are their key."""
     by = cell_type.colour_by
@@ -174,7 +139,7 @@ def _draw_lines_and_discs(cells: Cells, chosen: Bools, colours: np.ndarray, widt
         ax.add_collection(LineCollection(cells.dendrite_paths(lines), colors=colours[lines], lw=width))
     if cells.dendrite_radius_um is not None and (discs := chosen & (cells.dendrite_radius_um > 0)).any():
         faint = {"alpha": np.clip(7 / np.sqrt(discs.sum()), 0.1, 0.6), "lw": 0.6, "zorder": 1}
-        rings = LineCollection(cells.dendrite_paths(discs), colors=colours[discs], rasterized=True, **faint)
+        rings = LineCollection(cells.dendrite_paths(discs), colors=colours[discs], **faint)
         ax.add_collection(rings, autolim=False)
 
 
@@ -188,9 +153,7 @@ def _draw_neurites(
     # A fixed shuffle: unshuffled, crossing axons would lie on top on one side and beneath on the other.
     indices = stream(0, "drawing").permutation(np.flatnonzero(chosen)).tolist()
     paths = [_thinned(neurites.path(index), stride) for index in indices]
-    ax.add_collection(
-        LineCollection(paths, colors=colours[indices], lw=width, rasterized=True), autolim=False
-    )
+    ax.add_collection(LineCollection(paths, colors=colours[indices], lw=width), autolim=False)
 
 
 def _thinned(path_um: Floats, stride: int) -> Floats:

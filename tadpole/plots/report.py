@@ -23,9 +23,11 @@ from tadpole.plots.connections import plot_connections
 from tadpole.plots.cord import plot_cord
 from tadpole.plots.overview import OF_ACTIVITY, activity_plots
 from tadpole.plots.report_page import page
+from tadpole.plots.style import rasterise_beyond
 
 _BESIDE_IN, _BELOW_IN = 2.55, 0.65  # the margins of a plot, on both sides together
 _MOST_ROWS = 30
+_MOST_VECTOR_POINTS = 300  # in one picture, so that the page stays light
 
 
 @checked
@@ -112,6 +114,7 @@ def _section(heading: str, title: str, plot: Callable[..., object], size_in: tup
     # Fixed margins, since a layout engine would draw every axon twice.
     (width, height), figure, image = size_in, Figure(figsize=size_in), io.BytesIO()
     plot(figure.add_axes((1.1 / width, 0.55 / height, 1 - _BESIDE_IN / width, 1 - _BELOW_IN / height)))
+    rasterise_beyond(figure, _MOST_VECTOR_POINTS)
     with mpl.rc_context({"svg.fonttype": "none"}), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph")  # the browser sets the text, in any script
         figure.savefig(image, format="svg", dpi=115)

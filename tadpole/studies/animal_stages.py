@@ -17,7 +17,7 @@ from tadpole.model.model import Model
 from tadpole.model.options import OPTIONS, option_keys
 from tadpole.studies.injury_settings import STEPS, InjurySettings, injured
 from tadpole.studies.rule_settings import RuleSettings
-from tadpole.studies.study import Measure
+from tadpole.studies.study import MEASURED, Measure
 
 if TYPE_CHECKING:
     from tadpole.animal.animal import Animal
@@ -118,7 +118,20 @@ def finish(
                 silence=options["silence"],
             )
     scalars = {key: value for key, value in animal.summary().items() if not isinstance(value, Mapping)}
-    return scalars | dict(measure(animal) if measure else {})
+    return scalars | {
+        f"{MEASURED}{name}" if name in scalars else name: value
+        for name, value in (_columns(measure(animal)) if measure else {}).items()
+    }
+
+
+def _columns(measured: Any) -> dict[str, Any]:
+    try:
+        return dict(measured)
+    except (TypeError, ValueError):
+        raise InputError(
+            f"The measure gave a {type(measured).__name__}. Return a dictionary of columns, "
+            'as in {"length_um": 3.0}.'
+        ) from None
 
 
 def _rules(recipe: dict[str, Any], functions: Mapping[str, Any]) -> list[Rule]:

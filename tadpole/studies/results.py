@@ -7,7 +7,7 @@ import pandas as pd
 
 from tadpole.studies.conditions import Condition
 from tadpole.studies.store import Store
-from tadpole.studies.study import Study
+from tadpole.studies.study import MEASURED, Study
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,7 +42,7 @@ def tabulate(study: Study, conditions: list[Condition], store: Store) -> pd.Data
         for seed in seeds:
             result, error = store.get(condition.key, seed)
             for name, value in (result or {}).items():
-                column = f"measured_{name}" if name in given or name == "error" else name
+                column = MEASURED + name if name in given or name == "error" else name
                 if column not in measured:
                     measured[column] = [None] * len(given["seed"])
                 measured[column][len(errors)] = value

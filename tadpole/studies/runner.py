@@ -9,21 +9,21 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from tadpole.errors import checked
-from tadpole.files.atomic import check_writable, make_folder
+from tadpole.files.atomic import make_folder
 from tadpole.progress import progress_bar
 from tadpole.studies import work
 from tadpole.studies.conditions import Condition, conditions_of
 from tadpole.studies.executors import check_executor, open_executor
+from tadpole.studies.folder import TABLE_NAME, study_outputs
 from tadpole.studies.parcel import Parcel, pack
 from tadpole.studies.reasons import reasons_to_run_again
 from tadpole.studies.store import Outcome, Store, open_store
-from tadpole.studies.study import Study, load_study, users_code
+from tadpole.studies.study import MEASURED, Study, load_study, users_code
 from tadpole.studies.workers import Workers
 
 if TYPE_CHECKING:
     from tadpole.studies.results import Results
 
-TABLE_NAME = "results.csv"
 _ERRORS_SHOWN = 5
 _QUEUED = 3  # animals handed out for each worker: none waits, and a million are not in memory at once
 
@@ -45,7 +45,7 @@ def sweep(
     check_executor(workers, scheduler)
     parcel = pack(users_code(study))
     conditions = conditions_of(study, parcel, progress)
-    check_writable(Path(out) / TABLE_NAME)
+    study_outputs(out).check(TABLE_NAME)
     with open_executor(workers, scheduler) as executor, open_store(make_folder(out)) as store:
         for reason in reasons_to_run_again(conditions, study.seed_list, store):
             print(reason, file=sys.stderr)
@@ -67,7 +67,11 @@ def sweep(
         from tadpole.studies.results import Results, tabulate
 
         table = tabulate(study, conditions, store)
-        write_table(Path(out) / TABLE_NAME, table)
+        with study_outputs(out).writing(TABLE_NAME) as path:
+            write_table(path, table)
+    for column in table.columns:
+        if (name := column.removeprefix(MEASURED)) != column and name in table:
+            print(f"The table has a column {name} already, so the measured one is {column}.", file=sys.stderr)
     results = Results(table, study.varied, reused=sum(stored[each.key] for each in conditions))
     if results.failed:
         for error, count in table["error"].value_counts().head(_ERRORS_SHOWN).items():

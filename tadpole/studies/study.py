@@ -22,6 +22,7 @@ if TYPE_CHECKING:
 STAGES = ("grow", "swim", "lattice")
 _KEYS = ("stage", "seeds", "model", "set", "vary", "variants")
 MEASURE = "the measure"  # its name among the functions that go to the workers
+MEASURED = "measured_"  # leads the name of a result that would replace another column
 
 Measure = Callable[["Animal"], Mapping[str, Any]]
 Setting = tuple[str, str, Any]  # where the study gives it, its key, its value

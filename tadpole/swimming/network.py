@@ -1,5 +1,8 @@
 """From a connectome and a physiology to a spiking network."""
 
+from collections.abc import Callable
+from functools import partial
+
 import numpy as np
 import tomlkit
 
@@ -9,6 +12,7 @@ from tadpole.anatomy.cells import SIDES, Cells, somata_um
 from tadpole.anatomy.choice import Choice, choose_any
 from tadpole.connectome.connectome import Connectome
 from tadpole.errors import InputError
+from tadpole.limits import check_limit
 from tadpole.model import membranes as sections
 from tadpole.model.physiology import Physiology
 from tadpole.seeds import stream
@@ -128,15 +132,22 @@ def _gap_junctions(cells: Cells, x_um: Floats, physiology: Physiology) -> GapJun
     for name, rule in sorted(physiology.gap_junctions.items()):
         for side in SIDES.values():
             members = cells_named(cells, name, side)
+            key, before = f"physiology.gap_junctions.{name}", sum(map(len, conductance_ns))
+            check = partial(_check_count, key, before)
             if physiology.distance(rule) == "x":
-                close = _close_in_x(x_um[members], rule.reach_um)
+                close = _close_in_x(x_um[members], rule.reach_um, check)
             else:
-                key = f"physiology.gap_junctions.{name}.distance"
-                close = _close_in_the_plane(_somata_um(cells, members, key), rule.reach_um)
+                close = _close_in_the_plane(
+                    _somata_um(cells, members, f"{key}.distance"), rule.reach_um, check
+                )
             pairs.append(members[close])
             conductance_ns.append(np.full(pairs[-1].shape[1], rule.conductance_ns))
     first, second = np.concatenate(pairs, axis=1)
     return GapJunctions(first, second, np.concatenate(conductance_ns))
+
+
+def _check_count(key: str, before: int, count: int) -> None:
+    check_limit("gap_junctions", before + count, f"With {key}.reach_um, the number of gap junctions")
 
 
 def _unbroken(junctions: GapJunctions, connectome: Connectome) -> GapJunctions:
@@ -152,20 +163,23 @@ def _unbroken(junctions: GapJunctions, connectome: Connectome) -> GapJunctions:
     return GapJunctions(first[kept], second[kept], junctions.conductance_ns[kept])
 
 
-def _close_in_x(x_um: Floats, reach_um: float) -> Ints:
+def _close_in_x(x_um: Floats, reach_um: float, check: Callable[[int], None]) -> Ints:
     """Two rows of indices: every pair less than `reach_um` apart, once."""
     order = np.argsort(x_um, kind="stable")
     place = np.arange(len(order))
     ahead = (np.searchsorted(x_um[order], x_um[order] + reach_um) - place - 1).clip(min=0)
+    check(ahead.sum())
     first = np.repeat(place, ahead)
     second = first + 1 + np.arange(len(first)) - np.repeat(np.cumsum(ahead) - ahead, ahead)
     return order[np.array([first, second])]
 
 
-def _close_in_the_plane(somata_um: Floats, reach_um: float) -> Ints:
+def _close_in_the_plane(somata_um: Floats, reach_um: float, check: Callable[[int], None]) -> Ints:
     from scipy.spatial import KDTree
 
-    pairs = KDTree(somata_um).query_pairs(reach_um, output_type="ndarray")
+    tree = KDTree(somata_um)
+    check((tree.count_neighbors(tree, reach_um) - len(somata_um)) // 2)
+    pairs = tree.query_pairs(reach_um, output_type="ndarray")
     apart_um = np.linalg.norm(somata_um[pairs[:, 0]] - somata_um[pairs[:, 1]], axis=1)
     return np.unique(pairs[apart_um < reach_um], axis=0).T
 

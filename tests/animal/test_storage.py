@@ -127,3 +127,24 @@ def test_an_array_too_long_to_load_is_not_saved(monkeypatch, tmp_path):
     for attempt in lambda: tadpole.load(SAMPLE), lambda: tadpole.save(animal, tmp_path / "a.h5"):
         with pytest.raises(InputError, match="The length of"):
             attempt()
+
+
+def test_a_secondary_that_format_2_put_before_its_parent_opens_and_exports(tmp_path):
+    path = SAMPLE.with_name("format_2_fork_and_secondary.h5")
+    with h5py.File(path) as file:
+        parent, points_um = file["axons/parent"][()], file["axons/points_um"][()]
+    assert (parent > np.arange(len(parent))).any()
+    stored = tadpole.load(path)
+    assert sorted(stored.axons.points_um.tolist()) == sorted(points_um.tolist())
+    again = tadpole.grow(SAMPLE.parents[1] / "studies" / "format_2" / "model.toml", seed=1)
+    assert again.model == stored.model and again.connectome.to_frame().equals(stored.connectome.to_frame())
+    for column in "parent", "branch", "lineage", "first":
+        assert np.array_equal(getattr(again.axons, column), getattr(stored.axons, column))
+    assert np.array_equal(again.crossings.axon, stored.crossings.axon)
+    assert len(tadpole.export_animal(stored, "swc", tmp_path)) == 5
+
+
+def test_a_model_file_of_format_1_opens():
+    model = tadpole.load_model(SAMPLE.parents[1] / "model" / "format_1" / "obstacle.toml")
+    animal = tadpole.grow(model)
+    assert len(animal.cells) == 52 and len(animal.connectome) > 0

@@ -261,6 +261,6 @@ def test_dead_cells_stay_dead_through_csv(small_animal, tmp_path):
 
 def test_a_dead_cell_has_no_connections(imported):
     table = cells("removed,name", "no,c", "no,a", "yes,d", ",b")
-    with pytest.raises(InputError, match="line 4.*marks a cell of this connection as removed"):
+    with pytest.raises(InputError, match=r"line 4.*marks a cell of this connection as removed"):
         imported(table, NAMES)
     assert wiring(imported(table, NAMES, removed="")) == CHAIN

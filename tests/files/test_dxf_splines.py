@@ -1,5 +1,7 @@
 """Splines against SciPy and closed forms, and drawings as the simplest programs write them."""
 
+import itertools
+
 import ezdxf
 import numpy as np
 import pytest
@@ -97,7 +99,7 @@ def test_the_frame_of_a_fitted_polyline_is_no_wall(mask, read):
 @pytest.mark.parametrize("gaps", [1, 2, 4])
 def test_an_outline_with_small_gaps_is_mentioned(mask, read, caplog, gaps):
     corners = np.array(WALL.exterior.coords)
-    for side, (start, end) in enumerate(zip(corners, corners[1:], strict=False)):
+    for side, (start, end) in enumerate(itertools.pairwise(corners)):
         is_short = side % (4 // gaps) == 0
         mask.modelspace().add_line(start, end - 0.1 * is_short * np.sign(end - start))
     assert len(read()) == gaps and "does not quite close" in caplog.text

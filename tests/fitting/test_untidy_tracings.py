@@ -181,7 +181,7 @@ def test_spots_are_put_in_the_order_of_their_frames(read, caplog, more, columns)
 
 def test_spots_in_pixels_need_a_scale(read):
     text = SPOTS + TRACKMATE_7.replace("micron", "pixel") + SHUFFLED
-    with pytest.raises(InputError, match="pixel.*--scale"):
+    with pytest.raises(InputError, match=r"pixel.*--scale"):
         read(text)
     assert_two_axons(read(text, scale=1))
 
@@ -197,7 +197,7 @@ def test_a_slip_in_one_label_parts_no_axon(read, caplog):
     tracings = read(table("axon,type", "a,aIN.|a,aIN|a,aIN|b,aIN|b,aIN;|b,aIN"))
     assert_two_axons(tracings)
     assert {each.cell_type for each in tracings} == {"aIN"} and "'aIN.' is taken to be 'aIN'" in caplog.text
-    with pytest.raises(InputError, match="line 3, column type: 'aIM' differs.*part axon a in two"):
+    with pytest.raises(InputError, match=r"line 3, column type: 'aIM' differs.*part axon a in two"):
         read(table("axon,type", "a,aIN|a,aIM|a,aIN|b,aIN|b,aIN|b,aIN"))
 
 

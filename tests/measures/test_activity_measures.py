@@ -100,3 +100,20 @@ def test_the_laboratorys_spikes_have_their_period_and_lose_their_delay(made, fir
     assert measures.head_to_tail_delay(animal)["delay_ms_per_mm"].mean() == pytest.approx(0, abs=0.1)
     first_cycles = measures.head_to_tail_delay(animal, during_ms=(0, 200))["delay_ms_per_mm"]
     assert first_cycles.between(0.5, 2.1).all()
+
+
+@pytest.mark.parametrize("delay_ms_per_mm", [25, 3, -12])
+@pytest.mark.parametrize("cells", [None, "mn"])
+def test_a_wave_is_followed_down_a_cord_that_is_never_silent(made, fired, delay_ms_per_mm, cells):
+    x_mm = np.linspace(0, 10, 101)
+    cord = made([("mn", 1, 1000 * x, 50) for x in x_mm])
+    cycles = {cell: np.arange(-300, 1300, 150) + delay_ms_per_mm * x for cell, x in enumerate(x_mm)}
+    animal = fired(cord, {cell: times[(times >= 0) & (times < 1000)] for cell, times in cycles.items()})
+    table = measures.head_to_tail_delay(animal, cells)
+    assert len(table) and (table["spikes"] == 101).all()
+    assert table["delay_ms_per_mm"].tolist() == pytest.approx([delay_ms_per_mm] * len(table))
+
+
+def test_no_delay_comes_with_its_reason(made, fired, caplog):
+    animal = fired(made([("mn", 1, 600, 50), ("mn", 1, 700, 50)]), {0: range(0, 1000, 4)})
+    assert measures.head_to_tail_delay(animal).empty and "no whole burst" in caplog.text

@@ -98,3 +98,11 @@ def test_rhythm_cells_are_classed_by_the_turn_they_fire_in(lead_ms):
     left, right = ("in rhythm", "in rhythm", "mid-cycle", "silent"), ("in rhythm", "mid-cycle", "silent")
     assert JUDGE.classify(trains(beats(70), beats(99), extra), cells) == left + right
     assert set(JUDGE.classify(trains(extra=extra), cells)) == {"no rhythm", "silent"}
+
+
+def test_a_side_that_fades_into_double_time_does_not_swim():
+    """Its weak bursts in turn are just large enough to count, and those between them just too small."""
+    weak = [(cell, beats(325, last=400)) for cell in RIGHT[:4]]
+    weak += [(cell, beats(296, last=400)) for cell in RIGHT[:3]]
+    spikes = trains(beats(64, last=400), beats(93, last=300), weak, duration_ms=400)
+    assert Judge((LEFT, RIGHT), duration_ms=400, stimulus_ms=50).verdict(spikes).outcome == "irregular"

@@ -216,9 +216,12 @@ def test_the_stored_format_is_read_and_a_newer_one_refused(tmp_path):
         pass
 
 
-def test_a_folder_of_the_first_release_opens_whole_and_loses_nothing(here, tmp_path, capsys):
-    """`tadpole sweep study.toml --out .` made the sample, at commit 5795be1."""
-    sample = Path(__file__).with_name("format_1")
+@pytest.mark.parametrize(
+    ("release", "words"), [("format_1", "older tadpole-axons"), ("format_2", "the code of")]
+)
+def test_a_folder_of_an_earlier_release_opens_whole_and_loses_nothing(here, tmp_path, capsys, release, words):
+    """`tadpole sweep study.toml --out .` made the samples, at the commits 5795be1 and ac02cda."""
+    sample = Path(__file__).with_name(release)
     folder = Path(shutil.copytree(sample, tmp_path / "study"))
     then = pd.read_csv(sample / "results.csv")
     with closing(sqlite3.connect(folder / "runs.sqlite")) as database:
@@ -227,7 +230,7 @@ def test_a_folder_of_the_first_release_opens_whole_and_loses_nothing(here, tmp_p
         }
 
     now = tadpole.sweep(folder / "study.toml", folder).table
-    assert "older tadpole-axons" in capsys.readouterr().err
+    assert words in capsys.readouterr().err
     assert set(then) <= set(now) and now["connections"].tolist() == then["connections"].tolist()
     assert len(recipes) == 2
     with open_store(folder) as store:

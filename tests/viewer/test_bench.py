@@ -37,8 +37,8 @@ def finished(*arguments, **keywords):
 
 def repeated(bench):
     Path("model.toml").write_text(bench.scene.setup.model_text(bench.settings), encoding="utf-8")
-    exec(script(bench), {})
-    return tadpole.load("repeated.h5")
+    exec(script(bench), names := {})
+    return tadpole.load(names["file"])
 
 
 @pytest.fixture

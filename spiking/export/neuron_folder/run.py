@@ -2,6 +2,7 @@
 
 import argparse
 import csv
+import hashlib
 import json
 import sys
 from collections.abc import Sequence
@@ -12,6 +13,8 @@ import builder
 import numpy as np
 
 HERE = Path(__file__).resolve().parent
+HEADINGS = "cell,time_ms\n"
+RECEIPT = HERE / ".spikes.sha256"  # of the spikes.csv that this script last wrote
 
 
 def read_table(name: str, needed: Sequence[str] = ()) -> dict[str, Any]:
@@ -43,12 +46,26 @@ def build() -> builder.LiveNetwork:
     return builder.LiveNetwork(settings, tables)
 
 
+def digest(path: Path) -> str:
+    return hashlib.sha256(path.read_bytes()).hexdigest()
+
+
+def check_not_the_users(path: Path, is_named: bool) -> None:
+    """Replace only the last run's spikes, or a table of spikes that was asked for by name."""
+    if path.is_file() and path.stat().st_size:
+        is_last_runs = RECEIPT.is_file() and RECEIPT.read_text(encoding="utf-8") == digest(path)
+        holds_spikes = path.read_text(encoding="utf-8", errors="replace").startswith(HEADINGS)
+        if not (is_last_runs or (is_named and holds_spikes)):
+            sys.exit(f"{path} is not from an earlier run, and would be overwritten. Give another --spikes.")
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--duration", type=float, metavar="MS", help="by default that of settings.json")
     parser.add_argument("--threads", type=int, default=1, metavar="N", help="they change no result")
-    parser.add_argument("--spikes", type=Path, default=HERE / "spikes.csv", metavar="FILE.csv")
+    parser.add_argument("--spikes", type=Path, metavar="FILE.csv", help="by default spikes.csv, beside this")
     options = parser.parse_args()
+    check_not_the_users(spikes := options.spikes or HERE / "spikes.csv", is_named=bool(options.spikes))
 
     network = build()
     if options.duration is not None:
@@ -63,8 +80,10 @@ def main() -> None:
     print(file=sys.stderr)
     order = [k for k in np.lexsort((cell, step)) if step[k] < round(duration_ms / dt_ms)]
     rows = "".join(f"{cell[k]},{np.round(step[k] * dt_ms, 9)}\n" for k in order)
-    options.spikes.write_text("cell,time_ms\n" + rows, encoding="utf-8")
-    print(f"{len(order):,} spikes in {duration_ms:g} ms: {options.spikes}")
+    spikes.write_text(HEADINGS + rows, encoding="utf-8")
+    if not options.spikes:
+        RECEIPT.write_text(digest(spikes), encoding="utf-8")
+    print(f"{len(order):,} spikes in {duration_ms:g} ms: {spikes}")
 
 
 if __name__ == "__main__":

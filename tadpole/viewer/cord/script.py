@@ -9,8 +9,17 @@ from tadpole.viewer.cord.bench import Bench
 from tadpole.viewer.cord.outcome import growth_causes
 from tadpole.viewer.cord.setup import Setup
 
-MODEL_FILE, SCRIPT, SAVED = "model.toml", "experiment.py", "repeated.h5"
+MODEL_FILE, SCRIPT = "model.toml", "experiment.py"
 _WIDTH = 100
+_SAVING = """
+file, number = Path("repeated.h5"), 1
+while file.exists():  # so that nothing is overwritten
+    number += 1
+    file = Path(f"repeated_{number}.h5")
+tadpole.save(animal, file)
+print(animal)
+print("Saved as", file)
+"""
 
 
 def script(bench: Bench) -> str:
@@ -29,18 +38,27 @@ def script(bench: Bench) -> str:
             lines.append(f"touches = {_literal(call.changes)}")
             arguments.insert(0, "tadpole.load_model(animal.model, touches)")
         lines.append(_call(call.function, ["animal", *arguments]))
-    return "\n".join([*lines, f"tadpole.save(animal, {_literal(SAVED)})", "print(animal)", ""])
+    return "\n".join([*lines, _SAVING])
 
 
 def _rules(setup: Setup, rules: list[Rule]) -> list[str]:
     """The imports, and the lines that make the list `rules`."""
+    imports = ["from pathlib import Path", "", "import tadpole", ""]
     if not rules:
-        return ["import tadpole", ""]
+        return imports
     if setup.rule_files:
         files = " + ".join(f"tadpole.load_rules({_literal(str(f.resolve()))})" for f in setup.rule_files)
-        lines = ["import tadpole", "", f"[{', '.join(rule.name for rule in setup.rules)}] = {files}"]
+        lines = [*imports, f"[{', '.join(rule.name for rule in setup.rules)}] = {files}"]
     else:  # from a notebook
-        lines = ["import math", "", "import numpy as np", "", "import tadpole", ""]
+        lines = [
+            "import math",
+            "from pathlib import Path",
+            "",
+            "import numpy as np",
+            "",
+            "import tadpole",
+            "",
+        ]
         lines += ["# Add any constants and functions that the rules use.", *(rule.source for rule in rules)]
         lines += [f"{r.name} = tadpole.rule({r.name})" for r in rules if not r.source.startswith("@")]
     calls = (f"{rule.name}({', '.join(_keywords(rule.parameters))})" for rule in rules)

@@ -1,0 +1,72 @@
+"""Warnings of growth that has gone otherwise than the model's author is likely to have meant."""
+
+import logging
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from tadpole.anatomy.sprouts import PRIMARY
+from tadpole.growth.records import Pool, Terms
+from tadpole.model.model import Model
+from tadpole.model.tissue import MapCue
+from tadpole_base.values import Records, joined_records
+
+_SOME = 0.25  # of a type's cones
+_log = logging.getLogger(__name__)
+
+
+def warn_of_surprises(pools: Sequence[Pool], terms: Terms, model: Model) -> None:
+    """For each type, say if cues have thrown its cones about, or if its axons have ended at the midline."""
+    if not pools:
+        return
+    every = joined_records([pool.cones[: pool.counts[0].cones] for pool in pools])
+    types = terms.sprouts["type"][every["sprout"]]
+    for index, name in enumerate(model.types):
+        if len(cones := every.compress((types == index) & (every["laid"] > 0))):
+            _warn_of_overshoots(name, cones, terms, model)
+            _warn_of_the_midline(name, cones, terms, model)
+
+
+def _warn_of_overshoots(name: str, cones: Records, terms: Terms, model: Model) -> None:
+    """A pull that is too strong for the step can even drive cones the wrong way."""
+    share = cones["overshoots"].sum() / cones["laid"].sum()
+    if share > 0.5:  # fewer are usual, where cones circle a source
+        _log.warning(
+            f"types.{name}: cues turned its growth cones by more than a right angle in {share:.0%} of their "
+            "steps, so they do not follow the gradient. Keep sensitivity × gradient below 1."
+        )
+    elif (cones["overshoots"] > 0).mean() > _SOME:
+        responses = terms.responses[cones["sprout"]]
+        for cue, own in zip(sorted(model.cues), responses.T, strict=True):
+            sensitivity = np.abs([own["start"], own["final"]]).max()
+            if sensitivity * _steepest(model.cues[cue]) > math.pi / 2:
+                _log.warning(
+                    f"types.{name}: the sharp edges of cues.{cue} turn its growth cones by more than a right "
+                    "angle, which can send them the wrong way. Keep sensitivity × gradient below 1."
+                )
+
+
+def _steepest(cue: object) -> float:
+    """The largest change for each µm between two points of a map."""
+    if not isinstance(cue, MapCue):
+        return 0.0
+    values = np.array(cue.values)
+    return max(
+        np.abs(np.diff(values, axis=axis)).max() * (values.shape[axis] - 1) / (end - start)
+        for axis, (start, end) in enumerate([cue.y_um, cue.x_um])
+    )
+
+
+def _warn_of_the_midline(name: str, cones: Records, terms: Terms, model: Model) -> None:
+    tissue = model.tissue
+    if tissue.sides == 1 or model.types[name].crossing:
+        return
+    axons = cones.compress(terms.sprouts["stem"][cones["sprout"]] == PRIMARY)
+    ended = (axons["y_um"] < tissue.y_um[0] + tissue.step_um) & (axons["steps"] < axons["last_step"])
+    if ended.sum() > _SOME * len(axons):
+        _log.warning(
+            f"types.{name}: {ended.mean():.0%} of its axons ended early at the midline. To let them cross, "
+            f"add types.{name}.crossing = {{ rostral = 0, ventral = 0.05, noise_rad = 0.1 }}. "
+            "To turn them aside, add a barrier there."
+        )

@@ -1,0 +1,64 @@
+"""The levels of cues, as washes of colour beneath the axons."""
+
+from collections.abc import Sequence
+from itertools import cycle
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.colors import LinearSegmentedColormap, to_rgba
+from matplotlib.patches import Rectangle
+
+from tadpole.model.model import Model
+from tadpole.model.tissue import MapCue, SourceCue
+from tadpole.plots.style import Key
+from tadpole_base.values import Floats
+
+_COLOURS = ("#009e73", "#cc79a7", "#b8a000", "#56b4e9")
+_DEEPEST = 0.5  # the opacity at the highest level
+_SAMPLES = 240  # along each side of the tissue, of a cue that has no grid of its own
+Bounds = tuple[float, float, float, float]  # x0, y0, x1, y1
+
+
+def draw_cue_levels(model: Model, ax: Axes, sides: Sequence[int]) -> dict[str, Key]:
+    """A picture of each map and of each set of sources, with a star on each source. Gives their scales."""
+    fields = {name: cue for name, cue in model.cues.items() if isinstance(cue, MapCue | SourceCue)}
+    legend: dict[str, Key] = {}
+    how: dict[str, Any] = {"origin": "lower", "aspect": "auto", "interpolation": "bilinear", "zorder": -1}
+    x0, y0, x1, y1 = model.tissue.bounds_um
+    for (name, cue), colour in zip(fields.items(), cycle(_COLOURS)):
+        levels, bounds = _levels(cue, model)
+        # At a source the level has no bound, and would leave all the rest blank.
+        low, high = levels.min(), levels.max() if isinstance(cue, MapCue) else np.quantile(levels, 0.995)
+        wash = LinearSegmentedColormap.from_list(name, [to_rgba(colour, 0), to_rgba(colour, _DEEPEST)])
+        for side in sides:
+            extent = _extent(levels, bounds, side)
+            image = ax.imshow(levels, wash, vmin=low, vmax=high, extent=extent, **how)
+            image.set_clip_path(Rectangle((x0, side * y0), x1 - x0, side * (y1 - y0), transform=ax.transData))
+            if isinstance(cue, SourceCue):
+                points = np.array(cue.points_um) * [1, side]
+                ax.scatter(points[:, 0], points[:, 1], 70, colour, marker="*", ec="k", lw=0.4, zorder=4)
+        legend[f"{name} (cue),\n{low:.2g} to {high:.2g}"] = wash
+    return legend
+
+
+def _levels(cue: MapCue | SourceCue, model: Model) -> tuple[Floats, Bounds]:
+    """The levels on a grid, bottom row first, and where its outermost points lie."""
+    x0, y0, x1, y1 = bounds = model.tissue.bounds_um
+    if isinstance(cue, MapCue):
+        return np.array(cue.values)[::-1], (cue.x_um[0], cue.y_um[0], cue.x_um[1], cue.y_um[1])
+    from tadpole.cues.diffusion import source_field  # numba is slow to import, and most plots need none
+
+    x, y = np.linspace(x0, x1, _SAMPLES), np.linspace(y0, y1, _SAMPLES)[:, None]
+    farthest_um = max(np.hypot(x - px, y - py).max() for px, py in cue.points_um)
+    radii_um = np.geomspace(1, farthest_um + 2, 400)
+    profile = [source_field(r, 1 / cue.reach_um) for r in radii_um]
+    each = (np.interp(np.hypot(x - px, y - py), radii_um, profile) for px, py in cue.points_um)
+    return sum(each, np.zeros((_SAMPLES, _SAMPLES))), bounds
+
+
+def _extent(levels: Floats, bounds: Bounds, side: int) -> tuple[float, float, float, float]:
+    """The edges of the pixels whose centres are the grid's points."""
+    (x0, y0, x1, y1), (rows, columns) = bounds, levels.shape
+    dx, dy = (x1 - x0) / (columns - 1) / 2, (y1 - y0) / (rows - 1) / 2
+    return x0 - dx, x1 + dx, side * (y0 - dy), side * (y1 + dy)

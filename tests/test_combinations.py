@@ -1,0 +1,147 @@
+"""Faults live where features meet. `pytest tests/test_combinations.py --tissues 2000` tries thousands."""
+
+import io
+from dataclasses import replace
+
+import libsonata
+import morphio
+import networkx as nx
+import numpy as np
+import pandas as pd
+import pytest
+import tomlkit
+from neuroml.loaders import read_neuroml2_file
+from random_tissues import random_case
+
+import tadpole
+from tadpole.export import FORMATS
+from tadpole.model.load import as_settings
+from tadpole.plots.overview import panels
+
+pytestmark = pytest.mark.slow
+
+
+def life(case, engine="compiled"):
+    """The animal after each thing that is done to it."""
+    animals = [tadpole.grow(case.model, seed=case.seed, rules=case.rules, engine=engine)]
+    if case.lesion:
+        animals.append(tadpole.lesion(animals[-1], **case.lesion))
+    if case.regrowth:
+        animals.append(tadpole.regrow(animals[-1], rules=case.rules, engine=engine, **case.regrowth))
+    return animals
+
+
+def test_a_random_tissue(tissue_seed, tmp_path):
+    case = random_case(tissue_seed)
+    animals = life(case)
+    for compiled, agents in zip(animals, life(case, "mesa"), strict=True):
+        for part in "axons", "dendrites", "crossings", "connectome":
+            assert getattr(compiled, part) == getattr(agents, part), part
+    if case.model.physiology:
+        animals.append(tadpole.simulate(animals[-1], simulator="fast"))
+
+    (tmp_path / "model.toml").write_text(
+        tomlkit.dumps({"extends": "blank"} | as_settings(case.model)), "utf-8"
+    )
+    assert tadpole.load_model(tmp_path / "model.toml") == case.model
+    for animal in animals:
+        assert_trees_are_whole(animal)
+        tadpole.save(animal, tmp_path / "animal.h5")
+        assert tadpole.load(tmp_path / "animal.h5") == animal
+        assert animal.summary()["connections"] == len(animal.synapses().groupby(["pre", "post"]))
+
+    animal = animals[-1]
+    for name in FORMATS:
+        if words := why_not(name, animal):
+            with pytest.raises(tadpole.InputError, match=words):
+                tadpole.export_animal(animal, name, tmp_path / name)
+        else:
+            tadpole.export_animal(animal, name, tmp_path / name)
+            READERS[name](animal, tmp_path / name)
+    figure = panels(animal, [], None, None)
+    figure.set_layout_engine("none")
+    figure.savefig(io.BytesIO(), format="raw", dpi=20)
+
+
+def assert_trees_are_whole(animal):
+    """Every neurite starts at its soma or on its parent, and goes on by steps."""
+    somata_um = np.column_stack([animal.cells.x_um, animal.cells.y_um])
+    for neurites in filter(None, [animal.axons, animal.dendrites]):
+        for index, (parent, branch) in enumerate(zip(neurites.parent, neurites.branch, strict=True)):
+            path = neurites.path(index)
+            start = somata_um[neurites.cell[index]] if parent < 0 else neurites.path(parent)[branch]
+            assert path[0] == pytest.approx(start, abs=2e-3)
+            assert (np.hypot(*np.diff(path, axis=0).T) <= animal.model.tissue.step_um + 1e-9).all()
+
+
+def why_not(name, animal):
+    if name == "lab":
+        return "no number for the type"
+    return "physiology" if name in ("neuron", "neuroml") and not animal.model.physiology else None
+
+
+def pairs(animal):
+    return set(zip(animal.connectome.pre.tolist(), animal.connectome.post.tolist(), strict=True))
+
+
+def read_csv(animal, folder):
+    back = tadpole.import_connectome(folder / "cells.csv", folder / "connections.csv", animal.model)
+    assert back.connectome == replace(animal.connectome, cells=back.cells, cuts=())
+    pd.testing.assert_frame_equal(
+        back.cells.to_frame(), animal.cells.to_frame().drop(columns="row", errors="ignore")
+    )
+
+
+def read_graphml(animal, folder):
+    (file,) = folder.glob("*.graphml")
+    graph = nx.read_graphml(file, node_type=int)
+    assert len(graph) == len(animal.cells) and set(graph.edges) == pairs(animal)
+
+
+def read_swc(animal, folder):
+    files = sorted(folder.glob("*.swc"))
+    assert len(files) == len(animal.cells)
+    for cell, file in enumerate(files):
+        sections = morphio.Morphology(file, warning_handler=morphio.WarningHandlerCollector()).sections
+        read = [section.points for section in sections if section.type == morphio.SectionType.axon]
+        grown = [animal.axons.path(index) for index in np.flatnonzero(animal.axons.cell == cell)]
+        assert length_um(read) == pytest.approx(length_um(grown), abs=0.02)
+
+
+def length_um(paths):
+    return sum(np.linalg.norm(np.diff(path, axis=0), axis=1).sum() for path in paths)
+
+
+def read_sonata(animal, folder):
+    circuit = libsonata.CircuitConfig.from_file(str(folder / "circuit_config.json"))
+    assert circuit.node_population("cells").size == len(animal.cells)
+    found = set()
+    if "chemical" in circuit.edge_populations and (edges := circuit.edge_population("chemical")).size:
+        found = set(
+            zip(edges.source_nodes(edges.select_all()), edges.target_nodes(edges.select_all()), strict=True)
+        )
+    assert found == pairs(animal)
+
+
+def read_neuroml(animal, folder):
+    (file,) = folder.glob("*.net.nml")
+    (network,) = read_neuroml2_file(str(file)).networks
+    cells = [each for each in network.populations if each.instances]
+    assert sum(each.size for each in cells) == len(animal.cells)
+    assert bool(sum(len(each.connection_wds) for each in network.projections)) >= bool(pairs(animal))
+
+
+def read_neuron(animal, folder):
+    assert len(pd.read_csv(folder / "tables" / "cells.csv")) == len(animal.cells)
+    links = pd.read_csv(folder / "tables" / "connections.csv")
+    assert set(zip(links["pre"], links["post"], strict=True)) == pairs(animal)
+
+
+READERS = {
+    "csv": read_csv,
+    "graphml": read_graphml,
+    "swc": read_swc,
+    "sonata": read_sonata,
+    "neuroml": read_neuroml,
+    "neuron": read_neuron,
+}
