@@ -2,7 +2,9 @@ from . import measures as measures
 from .animal.animal import Animal as Animal
 from .animal.grow import grow as grow
 from .animal.grow import rewire as rewire
+from .animal.growth import Growth as Growth
 from .animal.importing import import_connectome as import_connectome
+from .animal.mesa_model import GrowthModel as GrowthModel
 from .animal.probability import ConnectionProbability as ConnectionProbability
 from .animal.probability import connection_probability as connection_probability
 from .animal.storage import load as load
@@ -18,12 +20,12 @@ from .fitting.tracings import read_tracings as read_tracings
 from .growth.agents import GrowthCone as GrowthCone
 from .growth.bundles import bundling as bundling
 from .growth.measures import tortuosity as tortuosity
-from .growth.model import GrowthModel as GrowthModel
 from .growth.rules.rule import Rule as Rule
 from .growth.rules.rule import load_rules as load_rules
 from .growth.rules.rule import rule as rule
 from .injury.lesion import lesion as lesion
 from .injury.model import RegrowthModel as RegrowthModel
+from .injury.prune import prune as prune
 from .injury.regrow import regrow as regrow
 from .model.load import load_model as load_model
 from .model.model import Model as Model

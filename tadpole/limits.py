@@ -10,6 +10,10 @@ LIMITS = {
     "cone_ticks": 10_000_000_000,
     "crossings": 100_000_000,
     "barrier_segments": 200_000,
+    "map_points": 50_000_000,
+    "field_points": 1_100_000,
+    "rule_loops": 10_000_000,
+    "slowdown": 1_000,
     "gap_junctions": 5_000_000,
     "duration_ms": 600_000,
     "recorded_samples": 100_000_000,
@@ -19,4 +23,5 @@ LIMITS = {
     "nesting": 32,
 }
 
-check_limit = Limits(LIMITS, InputError).check
+_limits = Limits(LIMITS, InputError)
+check_limit, limit_of = _limits.check, _limits.limit

@@ -12,14 +12,6 @@ Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 Bools = NDArray[np.bool_]
 Records = NDArray[Any]
-Record = Any
-
-
-def record(floats: str = "", ints: str = "", bools: str = "", **others: Any) -> np.dtype[Any]:
-    """A record type with these fields, which kernels and Python alike read as attributes."""
-    numbers = [(name, kind) for names, kind in ((floats, float), (ints, int)) for name in names.split()]
-    members = [*numbers, *others.items(), *((name, bool) for name in bools.split())]
-    return np.dtype((np.record, np.dtype(members, align=True)))
 
 
 def aligned_empty(shape: tuple[int, ...], dtype: DTypeLike) -> np.ndarray:

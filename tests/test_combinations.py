@@ -87,9 +87,7 @@ def pairs(animal):
 def read_csv(animal, folder):
     back = tadpole.import_connectome(folder / "cells.csv", folder / "connections.csv", animal.model)
     assert back.connectome == replace(animal.connectome, cells=back.cells, cuts=())
-    pd.testing.assert_frame_equal(
-        back.cells.to_frame(), animal.cells.to_frame().drop(columns="row", errors="ignore")
-    )
+    pd.testing.assert_frame_equal(back.cells.to_frame(), animal.cells.to_frame())
 
 
 def read_graphml(animal, folder):

@@ -14,10 +14,11 @@ from spiking.compiled.kinetics import (
     RECEPTORS,
     Kinetics,
 )
-from spiking.compiled.lanes import LANES, exceeds, load, part, spread, store
+from spiking.compiled.lanes import LANES, exceeds, load, spread, store
 from spiking.compiled.layout import NONE, Blocks, Outputs
 from spiking.compiled.traffic import Traffic, deliver, release, schedule
 from spiking.membranes import LIMIT_MV
+from tadpole_base.inlining import inlined
 from tadpole_base.intrinsics import first_lane
 from tadpole_base.jit import kernel
 from tadpole_base.values import Ints
@@ -86,7 +87,7 @@ def advance(
     return start, NONE
 
 
-@part
+@inlined
 def _fire(
     blocks: Blocks,
     kinetics: Kinetics,
@@ -104,7 +105,7 @@ def _fire(
         tally.spikes += 1
 
 
-@part
+@inlined
 def _record(recording: Recording, voltage_mv: NDArray[np.float32], group: int, step: int) -> None:
     first, end = recording.first_trace[group], recording.first_trace[group + 1]
     if first < end and step % recording.every == 0:
@@ -113,7 +114,7 @@ def _record(recording: Recording, voltage_mv: NDArray[np.float32], group: int, s
             recording.voltage_mv[recording.row[trace], step // recording.every] = v
 
 
-@part
+@inlined
 def _sum_gap_junctions(blocks: Blocks, block: int) -> None:
     total = spread(0)
     for diagonal in range(blocks.first_diagonal[block], blocks.first_diagonal[block + 1]):
@@ -121,7 +122,7 @@ def _sum_gap_junctions(blocks: Blocks, block: int) -> None:
     store(blocks.state[block], GAP_PA, total)
 
 
-@part
+@inlined
 def _step_block(blocks: Blocks, kinetics: Kinetics, block: int, lead: Any) -> tuple[int, int]:
     """One step, by the currents of `lead` steps before its end.
 
@@ -155,7 +156,7 @@ def _step_block(blocks: Blocks, kinetics: Kinetics, block: int, lead: Any) -> tu
     return exceeds(new_v, kinetics.threshold_mv) & ~exceeds(v, kinetics.threshold_mv), NONE
 
 
-@part
+@inlined
 def _advance_gates(rows: Rows, channel: Any, gates: Records, off_centre_mv: Any) -> Any:
     """End the step before, now that its voltage is known. Returns the channel's conductance."""
     g = spread(channel.conductance_ns)
@@ -169,7 +170,7 @@ def _advance_gates(rows: Rows, channel: Any, gates: Records, off_centre_mv: Any)
     return g
 
 
-@part
+@inlined
 def _decay_receptor(rows: Rows, receptor: Any, row: int) -> Any:
     """Returns the conductance from before the decay."""
     g, opening = load(rows, row), load(rows, row + 1)
@@ -178,7 +179,7 @@ def _decay_receptor(rows: Rows, receptor: Any, row: int) -> Any:
     return g
 
 
-@part
+@inlined
 def _add_current(
     current_pa: Any, slope_ns: Any, g: Any, drive: Any, rows: Rows, v: Any, off_centre_mv: Any
 ) -> tuple[Any, Any]:
@@ -190,12 +191,12 @@ def _add_current(
     )
 
 
-@part
+@inlined
 def _on_line(rows: Rows, line: int, off_centre_mv: Any) -> Any:
     return load(rows, line) + load(rows, line + 1) * off_centre_mv
 
 
-@part
+@inlined
 def _power(x: Any, power: int) -> Any:
     result = x
     if power > 1:  # most are 1, and setting up the loop costs more than a product
@@ -204,7 +205,7 @@ def _power(x: Any, power: int) -> Any:
     return result
 
 
-@part
+@inlined
 def _fetch_lines(rows: Rows, lane: int, v: float, kinetics: Kinetics, kind: int) -> None:
     membrane, interval = kinetics.membranes[kind], np.uint32((v + LIMIT_MV) * (1 / kinetics.interval_mv))
     rows[CENTRE, lane] = (interval + 0.5) * kinetics.interval_mv - LIMIT_MV

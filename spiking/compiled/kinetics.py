@@ -13,9 +13,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from spiking.compiled.lanes import record
 from spiking.membranes import LIMIT_MV, Channel, Gate
 from spiking.network import Network
+from tadpole_base.records import Float32, Index, KernelRecord
 from tadpole_base.values import Floats
 
 INTERVALS_MV = (1.0, 1 / 4, 1 / 16)  # the widest is taken in which no gate's steady state bends by more than
@@ -28,13 +28,35 @@ GAP_PA = 3  # the sum of each one times the partner's voltage
 RECEPTORS = 4  # for each: close − open, then open, both in nS
 OHMIC = 0  # in place of the row of a current's line: its drive is V − reversal
 
-_MEMBRANE = record(
-    ("c_over_dt", "f4"), ("first_channel", "u4"), ("end_channel", "u4"), ("first_line", "u4"), ("rows", "u4")
-)
-_DRIVE = [("reversal_mv", "f4"), ("line", "u4")]
-_CHANNEL = record(*_DRIVE, ("conductance_ns", "f4"), ("first_gate", "u4"), ("end_gate", "u4"))
-_GATE = record(("row", "u4"), ("line", "u4"), ("power", "u4"))
-_RECEPTOR = record(*_DRIVE, ("close_loss", "f4"), ("open_loss", "f4"))
+
+class _Membrane(KernelRecord):
+    c_over_dt: Float32
+    first_channel: Index
+    end_channel: Index
+    first_line: Index
+    rows: Index
+
+
+class _Drive(KernelRecord):
+    reversal_mv: Float32
+    line: Index
+
+
+class _Channel(_Drive):
+    conductance_ns: Float32
+    first_gate: Index
+    end_gate: Index
+
+
+class _Gate(KernelRecord):
+    row: Index
+    line: Index
+    power: Index
+
+
+class _Receptor(_Drive):
+    close_loss: Float32
+    open_loss: Float32
 
 
 class Kinetics(NamedTuple):
@@ -94,10 +116,10 @@ def tabulate(network: Network, dt_ms: float) -> tuple[Kinetics, Floats]:
         membranes.append((c_over_dt, first_channel, len(channels), first_line, len(starts[-1])))
 
     kinetics = Kinetics(
-        np.array(membranes, dtype=_MEMBRANE),
-        np.array(channels, dtype=_CHANNEL),
-        np.array(gates, dtype=_GATE),
-        np.array(receptors, dtype=_RECEPTOR),
+        np.array(membranes, dtype=_Membrane.dtype),
+        np.array(channels, dtype=_Channel.dtype),
+        np.array(gates, dtype=_Gate.dtype),
+        np.array(receptors, dtype=_Receptor.dtype),
         _stack(tables).astype(np.float32),
         interval_mv,
         float(network.threshold_mv),

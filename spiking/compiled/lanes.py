@@ -17,7 +17,6 @@ from numba.extending import lower_builtin, models, register_model, type_callable
 from numpy.typing import NDArray
 
 from tadpole_base.intrinsics import in_every_lane, intrinsic
-from tadpole_base.jit import kernel
 from tadpole_base.values import aligned_empty
 
 _settings: Any = config  # its attributes are made at run time
@@ -26,9 +25,6 @@ _FEATURES = get_host_cpu_features() if _settings.CPU_FEATURES is None else _sett
 # A step keeps five values at hand, which should about fill the registers. The number changes no result.
 LANES = 64 if "+avx512f" in _FEATURES else 32  # at most 64, since a comparison gives one bit a lane
 _VECTOR = ir.VectorType(ir.FloatType(), LANES)
-
-# A part of a kernel allocates nothing, and counting references to its arrays would cost more than its sums.
-part = kernel(_nrt=False, forceinline=True, no_cpython_wrapper=True, no_cfunc_wrapper=True)
 
 
 class _LanesType(types.Type):
@@ -48,11 +44,6 @@ def aligned_zeros(*shape: int) -> NDArray[np.float32]:
     zeros = aligned_empty(shape, np.float32)
     zeros.fill(0)
     return zeros
-
-
-def record(*fields: tuple[str, str]) -> np.dtype[Any]:
-    """A structured type whose fields are attributes, in a kernel whether it is compiled or not."""
-    return np.dtype((np.record, list(fields)))
 
 
 def _stretch(array: NDArray[np.float32], index: int) -> Any:

@@ -12,15 +12,28 @@ import numpy as np
 from numpy.typing import NDArray
 
 from spiking.compiled.kinetics import GAP_NS, INJECTED, open_row
-from spiking.compiled.lanes import LANES, aligned_zeros, record
+from spiking.compiled.lanes import LANES, aligned_zeros
 from spiking.network import Network
 from spiking.scheme import Scheme
+from tadpole_base.records import Float32, Int32, KernelRecord
 from tadpole_base.values import Floats, Ints
 
 NONE = -1
 GROUP_CELLS = 128
-_SYNAPSE = record(("delay", "f8"), ("target", "i8"), ("group", "i4"), ("amount", "f4"))
-_RESOURCE = record(("use", "f8"), ("recovery_steps", "f8"), ("spent", "f8"), ("step", "f8"))
+
+
+class _Synapse(KernelRecord):
+    delay: float
+    target: int
+    group: Int32
+    amount: Float32
+
+
+class _Resource(KernelRecord):
+    use: float
+    recovery_steps: float
+    spent: float
+    step: float
 
 
 class Blocks(NamedTuple):
@@ -42,8 +55,8 @@ class Outputs(NamedTuple):
     """What a spike does: after `delay` steps it adds `amount` at the flat index `target` of the state."""
 
     first_synapse: Ints  # of each cell, and of the stimulator, which comes after the last cell
-    synapses: NDArray[Any]  # records of _SYNAPSE, sorted by cell, then delay
-    resources: NDArray[Any]  # records of _RESOURCE, one a cell
+    synapses: NDArray[Any]  # records of _Synapse, sorted by cell, then delay
+    resources: NDArray[Any]  # records of _Resource, one a cell
     longest_delay: float  # of a cell's synapse
 
 
@@ -77,7 +90,7 @@ def wire(network: Network, scheme: Scheme, blocks: Blocks, slot: Ints) -> Output
     """The synapses. Each input and edge of a pulse is one too, from a stimulator that fires at step 0."""
     pre, post, delay, row, amount = map(np.concatenate, zip(*_effects(network, scheme), strict=True))
     block, lane = np.divmod(slot[post], LANES)
-    synapses = np.empty(len(pre), dtype=_SYNAPSE)
+    synapses = _Synapse.empty(len(pre))
     synapses["delay"] = delay
     synapses["target"] = np.ravel_multi_index((block, row, lane), blocks.state.shape)
     synapses["group"] = np.searchsorted(blocks.first_block, block, side="right") - 1
@@ -101,7 +114,7 @@ def _rested(network: Network, scheme: Scheme) -> NDArray[Any]:
 
     All of a cell's synapses see the same intervals between spikes, so they can share one resource.
     """
-    resources = np.zeros(len(network), dtype=_RESOURCE)
+    resources = _Resource.new(len(network))
     if (depression := network.depression) is not None:
         resources["use"], resources["recovery_steps"] = depression.use, depression.recovery_ms / scheme.dt_ms
     return resources

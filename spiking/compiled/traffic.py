@@ -9,13 +9,29 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from spiking.compiled.lanes import part, record
 from spiking.compiled.layout import NONE, Outputs
+from tadpole_base.inlining import inlined
+from tadpole_base.records import Float32, KernelRecord
 from tadpole_base.values import Ints
 
-_SPIKE = record(("cell", "i8"), ("step", "f8"), ("strength", "f4"))
-_EVENT = record(("target", "i8"), ("next", "i8"), ("now", "f4"), ("later", "f4"))
-_TALLY = record(("spikes", "i8"), ("arrived", "i8"), ("events", "i8"))
+
+class _Spike(KernelRecord):
+    cell: int
+    step: float
+    strength: Float32
+
+
+class _Event(KernelRecord):
+    target: int
+    next: int
+    now: Float32
+    later: Float32
+
+
+class _Tally(KernelRecord):
+    spikes: int
+    arrived: int
+    events: int
 
 
 class Traffic(NamedTuple):
@@ -30,23 +46,23 @@ class Traffic(NamedTuple):
 
 def no_traffic(cells: int, groups: int, window: int) -> Traffic:
     """Only the stimulator has fired."""
-    spikes, tally = np.array([(cells, 0, 1)], dtype=_SPIKE), np.array([(1, 1, 0)], dtype=_TALLY)
+    spikes, tally = np.array([(cells, 0, 1)], dtype=_Spike.dtype), np.array([(1, 1, 0)], dtype=_Tally.dtype)
     heads = np.empty((groups, window), dtype=np.int64)
-    return Traffic(spikes, np.empty(0, dtype=_EVENT), heads, tally, cells * ((window + 1) // 2))
+    return Traffic(spikes, np.empty(0, dtype=_Event.dtype), heads, tally, cells * ((window + 1) // 2))
 
 
 def with_room(traffic: Traffic) -> Traffic:
     """The same, with longer arrays if `schedule` found them too short."""
     spikes, events, (count, _, needed) = traffic.spikes, traffic.events, traffic.tally[0].item()
     if count + traffic.most_spikes > len(spikes):
-        spikes = np.empty(2 * count + traffic.most_spikes, dtype=_SPIKE)
+        spikes = np.empty(2 * count + traffic.most_spikes, dtype=_Spike.dtype)
         spikes[:count] = traffic.spikes[:count]
     if needed > len(events):
-        events = np.empty(2 * needed, dtype=_EVENT)
+        events = np.empty(2 * needed, dtype=_Event.dtype)
     return traffic._replace(spikes=spikes, events=events)
 
 
-@part
+@inlined
 def release(spike: Any, resource: Any, cell: int, step: float) -> None:
     """Fill in a spike. Its strength is the resource that it finds, and it then uses some up."""
     available = 1.0
@@ -56,7 +72,7 @@ def release(spike: Any, resource: Any, cell: int, step: float) -> None:
     spike.cell, spike.step, spike.strength = cell, step, available
 
 
-@part
+@inlined
 def schedule(traffic: Traffic, outputs: Outputs, start: int, stop: int) -> bool:
     """List the events from `start` up to `stop`. Returns whether there is room to run that window."""
     spikes, events, heads, tally = traffic.spikes, traffic.events, traffic.heads, traffic.tally[0]
@@ -94,7 +110,7 @@ def schedule(traffic: Traffic, outputs: Outputs, start: int, stop: int) -> bool:
     return bool(count <= len(events) and tally.spikes + traffic.most_spikes <= len(spikes))
 
 
-@part
+@inlined
 def deliver(events: NDArray[Any], event: int, state: NDArray[np.float32], later: bool) -> None:
     """Add a list of events to the state: their shares of this step, or of the next."""
     while event != NONE:

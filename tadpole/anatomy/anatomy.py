@@ -26,19 +26,22 @@ def draw_anatomy(model: Model, seed: int) -> tuple[Cells, Records]:
     parts, drawn = [], 0
     for side in (LEFT, RIGHT)[: model.tissue.sides]:
         for name, groups in place_somata(model, seed, side).items():
-            for group, (somata, (_, form)) in enumerate(
+            for group, (somata, (_, morphology)) in enumerate(
                 zip(groups, model.types[name].morphologies, strict=True)
             ):
                 xy = np.column_stack([somata.x_um, somata.y_um])
                 streams = partial(stream, seed, "morphology", name, group, side)
                 dendrite_rng, axon_rng = streams().spawn(2)
-                dendrites = draw_dendrites(form.dendrite, somata, model.measured_dendrites, dendrite_rng)
-                radii = draw_radii(form.dendrite, somata, dendrite_rng)
-                own = draw_sprouts(model, form, somata, side, axon_rng, streams)
+                dendrites = draw_dendrites(
+                    morphology.dendrite, somata, model.measured_dendrites, dendrite_rng
+                )
+                radii = draw_radii(morphology.dendrite, somata, dendrite_rng)
+                own = draw_sprouts(model, morphology, somata, side, axon_rng, streams)
                 own["cell"] += drawn
                 drawn += len(xy)
-                rows = somata.rows if isinstance(model.types[name].placement, InTable) else NONE
-                labels = np.column_stack(np.broadcast_arrays(np.full(len(xy), names.index(name)), side, rows))
+                labels = np.tile([names.index(name), side, NONE], (len(xy), 1))
+                if isinstance(model.types[name].placement, InTable):
+                    labels[:, 2] = somata.rows
                 parts.append((labels, xy * [1, side], dendrites * [1, side, 1, side], radii, own))
 
     *columns, each = zip(*parts, strict=True)

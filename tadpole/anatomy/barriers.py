@@ -11,6 +11,7 @@ from tadpole.errors import InputError
 from tadpole.files.drawing import enclosed, simple_parts, with_islands
 from tadpole.files.shapes import parse_shape
 from tadpole.limits import check_limit
+from tadpole.model.cues import ShapesCue
 from tadpole.model.model import Model
 from tadpole.model.tissue import Barrier, Gaps, Tissue
 from tadpole_base.values import Floats
@@ -74,6 +75,19 @@ def drawn_areas(wkt: str, tissue: Tissue, key: str) -> list[shapely.Geometry]:
                 "Close it, or pick shapes with `only`."
             )
     return [shape if shape.area else enclosed(shape, key) for shape in shapes]
+
+
+def areas_of(wkt: str, extent_um: tuple[float, float, float, float], what: str) -> shapely.Geometry:
+    """The inside of a shape that is given as results are, with the right side at y < 0."""
+    x0, y0, x1, y1 = extent_um
+    area = shapely.union_all(drawn_areas(wkt, Tissue(x_um=(x0, x1), y_um=(y0, y1)), what))
+    shapely.prepare(area)
+    return area
+
+
+def pattern_of(name: str, cue: ShapesCue, model: Model) -> list[shapely.Geometry]:
+    """The polygons in which the cue's level is 1, of which none overlap."""
+    return list(simple_parts(shapely.union_all(drawn_areas(cue.shape, model.tissue, f"cues.{name}.shape"))))
 
 
 def synapse_regions(model: Model) -> dict[str, shapely.Geometry]:

@@ -2,10 +2,11 @@
 
 import numpy as np
 
+from tadpole.anatomy.cells import Cells, somata_um
 from tadpole.anatomy.draws import Somata, draw, draw_length
 from tadpole.errors import InputError
 from tadpole.model.cell_types import Dendrite, DiscDendrite, LineDendrite, MeasuredDendrite, MeasuredDendrites
-from tadpole_base.values import Floats
+from tadpole_base.values import Floats, Ints
 
 _REDRAWS = 10_000
 
@@ -54,3 +55,16 @@ def _heights(
         f"types.{name}: the noise never brings the measured dendrite from {low:g} to {high:g} µm within the "
         f"bounds (0 to {highest:g} µm, at least {shortest:g} µm long). Change those in measured_dendrites."
     )
+
+
+def halves_of_lines(cells: Cells) -> tuple[Ints, Floats]:
+    """A line grows both ways from its point nearest to the soma. Gives each half's cell, and its two ends."""
+    ends_um = cells.dendrite_um.reshape(-1, 2, 2)
+    line_um = ends_um[:, 1] - ends_um[:, 0]
+    (owners,) = np.nonzero((line_um**2).sum(axis=1) > 0)
+    ends_um, line_um = ends_um[owners], line_um[owners]
+    along = ((somata_um(cells)[owners] - ends_um[:, 0]) * line_um).sum(axis=1) / (line_um**2).sum(axis=1)
+    roots_um = ends_um[:, 0] + along.clip(0, 1)[:, None] * line_um
+    halves_um = np.stack([np.repeat(roots_um, 2, axis=0), ends_um.reshape(-1, 2)], axis=1)
+    has_length = np.linalg.norm(halves_um[:, 1] - halves_um[:, 0], axis=1) > 1e-3
+    return np.repeat(owners, 2)[has_length], halves_um[has_length]

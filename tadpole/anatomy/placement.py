@@ -31,21 +31,21 @@ def place_somata(model: Model, seed: int, side: int) -> dict[str, list[Somata]]:
                 xy = np.tile(np.reshape([(r.x_um, r.y_um) for r in rows], (-1, 2)), (tissue.repeats, 1, 1))
         group = np.searchsorted([end for end, _ in cell_type.morphologies], xy[..., 0])
         xy[..., 0] += _repeat_offsets_um(model)
-        for index, (_, form) in enumerate(cell_type.morphologies):
+        for index, (_, morphology) in enumerate(cell_type.morphologies):
             members = xy[group == index]
             own = Somata(name, members[:, 0], members[:, 1], np.nonzero(group == index)[1])
-            if form.soma_y_um is not None:
-                members[:, 1] = draw(form.soma_y_um, own, rng)
+            if morphology.soma_y_um is not None:
+                members[:, 1] = draw(morphology.soma_y_um, own, rng)
             _check_ground(members, model, own_walls, name)
-            _check_grades(cell_type, form, own)
+            _check_grades(cell_type, morphology, own)
             somata[name].append(own)
     return somata
 
 
-def _check_grades(cell_type: CellType, form: Morphology, somata: Somata) -> None:
+def _check_grades(cell_type: CellType, morphology: Morphology, somata: Somata) -> None:
     keys = ("types", somata.type_name)
-    group = next((("groups", key) for key, each in cell_type.groups.items() if each is form), ())
-    check_grades(form, somata, keys + group)
+    group = next((("groups", key) for key, each in cell_type.groups.items() if each is morphology), ())
+    check_grades(morphology, somata, keys + group)
     if cell_type.crossing:
         check_grades(cell_type.crossing, somata, (*keys, "crossing"))
 

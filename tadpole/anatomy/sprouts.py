@@ -3,6 +3,7 @@
 This is where the model file's tables become plain records. Growth knows only these.
 """
 
+import logging
 import math
 from collections.abc import Callable
 from functools import cache
@@ -12,52 +13,106 @@ import numpy as np
 
 from tadpole.anatomy.draws import Somata, draw, draw_length
 from tadpole.model.cell_types import Morphology
+from tadpole.model.cues import ShapesCue
 from tadpole.model.distributions import Distribution
 from tadpole.model.model import Model
 from tadpole.model.neurites import Axon, GrownDendrite, Neurite, SideBranches, VanPelt
-from tadpole_base.values import Floats, Records, joined_records, record
+from tadpole_base.records import KernelRecord
+from tadpole_base.values import Floats, Records, joined_records
 
 PRIMARY, SECONDARY, DENDRITE = range(3)  # a cell's stems; its further dendrites count on from DENDRITE
 NONE = -1
+_USUAL_FILOPODIA_UM = 8.0
 _STILL = 1e-9  # µm/h: the speed of a cell that drew 0 or less
-RESPONSE = record(floats="start final fading_per_um")
 Streams = Callable[..., np.random.Generator]  # a generator for each purpose
 
-# A sprout lives in the coordinates of the side where it will grow: one that `crosses` starts at y < 0. It
-# starts `branch_um` along its cell's sprout whose lineage is `on`, or else at its own x and y. A stump that
-# grows again has `grown_um` of its `length_um` behind it, and lies `path_um` from the soma.
-SPROUT = record(
-    ints="cell type side stem lineage on order branch_orders",
-    floats="x_um y_um angle_rad length_um branch_um grown_um path_um speed_um_per_h duration_h noise_rad "
-    "crossing_along crossing_across crossing_noise_rad "
-    "B E S F tau_h branches_per_um branch_length_um parting_rad parting_sd_rad",
-    bools="crosses",
-)
+
+class Response(KernelRecord):
+    """A sensitivity to one cue, which goes from `start` to `final` as the neurite grows."""
+
+    start: float
+    final: float
+    fading_per_um: float
+
+
+class Sprout(KernelRecord):
+    """It lives in the coordinates of the side where it will grow, so a commissural one starts at y < 0."""
+
+    cell: int
+    type: int
+    side: int
+    stem: int
+    lineage: int
+    order: int
+
+    # Where and when it starts
+    x_um: float
+    y_um: float
+    angle_rad: float
+    on: int  # the lineage of the sprout that it starts from; NONE if it starts at its own x and y
+    branch_um: float  # how far along that sprout
+    start_h: float  # NaN if the schedule says when
+
+    # How far it goes
+    length_um: float
+    speed_um_per_h: float
+    duration_h: float
+    grown_um: float  # a stump that grows again has so much of its length behind it
+    path_um: float  # and lies so far from the soma
+
+    # How it steers
+    noise_rad: float
+    filopodia_um: float
+    is_commissural: bool  # it goes across the midline first, and until then steers by the next three
+    commissure_along: float
+    commissure_across: float
+    commissure_noise_rad: float
+
+    # How it forks, in van Pelt's letters
+    B: float
+    E: float
+    S: float
+    F: float
+    tau_h: float
+
+    # How it puts out side branches
+    branches_per_um: float
+    branch_length_um: float
+    branch_orders: int
+    parting_rad: float  # between a branch and its parent, or the daughters of a fork
+    parting_sd_rad: float
 
 
 @cache
 def sprout_type(cues: int) -> np.dtype[Any]:
     """A sprout, and its response to each cue in the order of their names."""
-    fields: dict[str, Any] = {name: SPROUT[name] for name in SPROUT.names or ()}
-    return record(responses=(RESPONSE, (cues,)), **fields)
+    fields = [(name, Sprout.dtype[name]) for name in Sprout.dtype.names or ()]
+    return np.dtype((np.record, np.dtype([*fields, ("responses", Response.dtype, (cues,))], align=True)))
 
 
 def draw_sprouts(
-    model: Model, form: Morphology, somata: Somata, side: int, rng: np.random.Generator, streams: Streams
+    model: Model,
+    morphology: Morphology,
+    somata: Somata,
+    side: int,
+    rng: np.random.Generator,
+    streams: Streams,
 ) -> Records:
     """The sprouts of these cells, which are numbered from 0."""
     sprouts = [np.empty(0, sprout_type(len(model.cues)))]
-    if form.primary:
-        primaries = _axons(model, form.primary, PRIMARY, somata, side, rng, streams)
+    if morphology.primary:
+        primaries = _axons(model, morphology.primary, PRIMARY, somata, side, rng, streams)
         sprouts.append(primaries)
-    if form.secondary:
-        secondaries = _axons(model, form.secondary, SECONDARY, somata, side, rng, streams)
-        present = rng.random(len(secondaries)) < draw(form.secondary.fraction, somata, streams("fraction"))
-        secondaries["branch_um"] = draw_length(form.secondary.branch_um, somata, rng)
+    if morphology.secondary:
+        secondaries = _axons(model, morphology.secondary, SECONDARY, somata, side, rng, streams)
+        present = rng.random(len(secondaries)) < draw(
+            morphology.secondary.fraction, somata, streams("fraction")
+        )
+        secondaries["branch_um"] = draw_length(morphology.secondary.branch_um, somata, rng)
         secondaries["on"], secondaries["order"] = PRIMARY, 1
         sprouts.append(secondaries.compress(present & (primaries["length_um"] >= secondaries["branch_um"])))
-    if isinstance(form.dendrite, GrownDendrite):
-        sprouts += _dendrites(model, form.dendrite, somata, side, streams)
+    if isinstance(morphology.dendrite, GrownDendrite):
+        sprouts += _dendrites(model, morphology.dendrite, somata, side, streams)
     whole = joined_records(sprouts)
     still = whole["speed_um_per_h"] == _STILL  # these end at once, or they would never arrive
     for name, value in ("length_um", 0), ("speed_um_per_h", 0), ("duration_h", math.inf), ("B", 0):
@@ -71,7 +126,7 @@ def _axons(
     sprouts = draw_habits(model, axon, stem, somata, side, streams)
     angle_rng, length_rng = rng.spawn(2)
     sprouts["angle_rad"] = np.radians(draw(axon.angle_deg, somata, angle_rng))
-    sprouts["angle_rad"] *= np.where(sprouts["crosses"], -1, 1)
+    sprouts["angle_rad"] *= np.where(sprouts["is_commissural"], -1, 1)
     if axon.length_um is not None:
         sprouts["length_um"] = draw_length(axon.length_um, somata, length_rng)
     return sprouts
@@ -111,10 +166,10 @@ def draw_habits(
     sprouts["x_um"], sprouts["y_um"] = somata.x_um, -somata.y_um if crossing else somata.y_um
     sprouts["side"] = -side if crossing else side
     if crossing and stem == PRIMARY:
-        sprouts["crosses"] = True
-        sprouts["crossing_along"] = value("rostral", crossing.rostral)
-        sprouts["crossing_across"] = value("ventral", crossing.ventral)
-        sprouts["crossing_noise_rad"] = value("crossing noise", crossing.noise_rad, 0, math.pi)
+        sprouts["is_commissural"] = True
+        sprouts["commissure_along"] = value("rostral", crossing.rostral)
+        sprouts["commissure_across"] = value("ventral", crossing.ventral)
+        sprouts["commissure_noise_rad"] = value("crossing noise", crossing.noise_rad, 0, math.pi)
 
     sprouts["duration_h"] = sprouts["branch_length_um"] = math.inf
     if neurite.speed_um_per_h is not None:
@@ -122,6 +177,8 @@ def draw_habits(
     if neurite.duration_h is not None:
         sprouts["duration_h"] = value("duration", neurite.duration_h, 0)
         sprouts["length_um"] = sprouts["speed_um_per_h"] * sprouts["duration_h"]
+    sprouts["start_h"] = math.nan if neurite.start_h is None else value("start", neurite.start_h, 0)
+    sprouts["filopodia_um"] = value("filopodia", _filopodia_um(model, neurite, somata.type_name), 0)
     if neurite.noise_rad is not None:
         sprouts["noise_rad"] = value("noise", neurite.noise_rad, 0, math.pi)
     if neurite.persistence_um is not None:
@@ -146,6 +203,18 @@ def draw_habits(
         if branching.length_um is not None:
             sprouts["branch_length_um"] = value("branch length", branching.length_um, 0)
     return sprouts
+
+
+def _filopodia_um(model: Model, neurite: Neurite, type_name: str) -> Distribution:
+    """Shapes have no gradient, so a cone without filopodia would pass over them unawares."""
+    shapes = [name for name in neurite.cues if isinstance(model.cues[name], ShapesCue)]
+    if neurite.filopodia_um is None and shapes:
+        logging.getLogger(__name__).warning(
+            f"types.{type_name}: a cone feels cues.{shapes[0]} only by filopodia, so it gets some of "
+            f"{_USUAL_FILOPODIA_UM:g} µm. Set filopodia_um to say how long they are."
+        )
+        return _USUAL_FILOPODIA_UM
+    return neurite.filopodia_um or 0.0
 
 
 def _noise_rad(step_over_persistence: Floats) -> Floats:

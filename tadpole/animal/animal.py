@@ -9,8 +9,9 @@ from tadpole.connectome.connectome import Connectome
 from tadpole.connectome.crossings import Crossings
 from tadpole.errors import InputError
 from tadpole.growth.measures import fraction_outside, tree_sizes
-from tadpole.growth.neurites import Neurites
+from tadpole.growth.neurites import Neurites, joined
 from tadpole.growth.rules.rule import RuleText
+from tadpole.growth.tracks import Tracks
 from tadpole.model.model import Model
 from tadpole.model.physiology import Physiology
 from tadpole.swimming import Swimming
@@ -36,6 +37,8 @@ class Animal(Value):
     dendrites: Neurites | None = None  # those that were grown
     rules: tuple[RuleText, ...] = ()
     injuries: tuple[Injury, ...] = ()  # each lesion, and any regrowth after it, in order
+    sightings: Tracks | None = None  # of the cones, if a rule could change their pace or draw them back
+    prunings: tuple[str, ...] = ()  # what each call of `prune` kept
 
     @property
     def cells(self) -> Cells:
@@ -77,6 +80,19 @@ class Animal(Value):
         return crossings.to_frame()[crossings.are_synapses(self.cells, self.model.synapses)].reset_index(
             drop=True
         )
+
+    def tracks(self) -> "pd.DataFrame":
+        """One row for each place where a cone stood: `cell`, `neurite`, `time_h`, `x_um`, `y_um`, and more.
+
+        `length_um` is that of its own branch then, and falls while it retracts. `survives` says whether the
+        neurite is still there. docs/time.md says how often cones are seen.
+        """
+        from tadpole.animal.tip_tracks import tracks_table
+
+        axons = self.grown("A table of tracks")[0]
+        regrowths = [injury.regrowth for injury in self.injuries if injury.regrowth]
+        sightings = [(0.0, self.sightings), *((each.start_h, each.sightings) for each in regrowths)]
+        return tracks_table(self.model, joined([axons, *filter(None, [self.dendrites])]), sightings)
 
     def to_networkx(self) -> "nx.DiGraph":
         """A node for each cell, with its type, side and position, and an edge for each connection."""

@@ -30,6 +30,10 @@ def check_consistency(animal: Animal, in_order: bool = True) -> None:
     regrown = [injury.regrowth.grown for injury in animal.injuries if injury.regrowth]
     for pieces in filter(None, (*regrown, *(injury.lost for injury in animal.injuries))):
         _check_neurites(pieces, len(cells), "neurite", in_order)
+    regrowths = [injury.regrowth for injury in animal.injuries if injury.regrowth]
+    for seen in filter(None, (animal.sightings, *(regrowth.sightings for regrowth in regrowths))):
+        _same_length(seen, "tick", "cell", "lineage", "side", "stem", "count", "points_um")
+        _within(seen.cell, len(cells), "a track names cell")
     if crossings is not None:
         _same_length(crossings, "axon", "pre", "post", "x_um", "y_um", "luck", "path_um")
         _within(crossings.axon, len(axons or ()), "a crossing names axon")
@@ -55,6 +59,7 @@ def _check_neurites(neurites: Neurites, cells: int, part: str, in_order: bool) -
         len(neurites.first) != len(neurites) + 1
         or (neurites.counts < 0).any()
         or neurites.points_um.shape[1:] != (2,)
+        or (neurites.time_h is not None and neurites.time_h.shape != (len(neurites.points_um),))
         or ((neurites.emergence < 0) | (neurites.emergence > neurites.counts)).any()
     ):
         raise Damage(f"its {part}s and their points do not match")

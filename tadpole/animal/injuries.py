@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from tadpole.growth.neurites import Neurites
 from tadpole.growth.rules.rule import RuleText
+from tadpole.growth.tracks import Tracks
 from tadpole.model.model import Model
 from tadpole_base.values import Ints, Value
 
@@ -20,6 +21,8 @@ class Regrowth(Value):
     grown: Neurites  # what is new; one with no parent carries on the stump of the same cell and lineage
     connections_made: int
     scar: str | None = None  # its walls, as WKT
+    sightings: Tracks | None = None  # as an animal has them, from the start of this regrowth
+    start_h: float = 0.0  # its own clock starts at 0, and the animal's stood here
 
 
 @dataclass(frozen=True, eq=False)

@@ -8,7 +8,7 @@ from dataclasses import MISSING, fields
 from functools import cache
 from pathlib import Path
 from types import NoneType, UnionType
-from typing import Any, NamedTuple, Union, get_args, get_type_hints
+from typing import Any, NamedTuple, Union, cast, get_args, get_type_hints
 
 import h5py
 import numpy as np
@@ -110,7 +110,7 @@ class _Field(NamedTuple):
 
 
 @cache
-def _fields(kind: type[Value]) -> dict[str, _Field]:
+def _fields(kind: Any) -> dict[str, _Field]:
     hints, found = get_type_hints(kind), {}
     for field in fields(kind):
         origin, parts = origin_and_parts(hint := hints[field.name])
@@ -121,7 +121,7 @@ def _fields(kind: type[Value]) -> dict[str, _Field]:
 
 
 def _write(group: h5py.Group, value: Value) -> None:
-    for name, field in _fields(type(value)).items():
+    for name, field in _fields(cast(Any, type(value))).items():
         match item := getattr(value, name):
             case Value():
                 _write(group.create_group(name), item)

@@ -28,6 +28,8 @@ def describe_wiring(animal: Animal) -> list[str]:
             f"It grew by the rule{'s' * (len(animal.rules) > 1)} {', '.join(map(str, animal.rules))}."
         )
     lines += describe_injuries(animal)
+    for kept in animal.prunings:
+        lines.append(f"Its axons were pruned back to {shorten(kept, 70, placeholder=' …')}.")
     if (count := summary.get("dins_without_din_input")) is not None:
         lines.append(f"{count} {measures.recurrent_type} cells get no input from their own type.")
     if measures.tract and (fraction := summary.get("rb_outside_tract")) is not None:

@@ -51,13 +51,13 @@ def run(
         from tadpole.growth.compiled import is_compiled
         from tadpole.plots.report_page import page
 
-        growth = {
+        options = {
             "fasciculation": fasciculation,
             "barrier_gaps": barrier_gaps,
             "synapse_scale": synapse_scale,
         }
-        rules, settings = o.chosen_rules(rule_files, settings)
-        chosen = o.chosen_model(model, settings, **growth, duration=duration)
+        growth = o.growth_stage(model, settings, rule_files, seed, engine, **options, duration=duration)
+        chosen = growth.arguments["model"]
         asks_to_swim = (
             duration is not None or no_noise or silence or record or spikes or simulator != "compiled"
         )
@@ -70,12 +70,14 @@ def run(
 
         is_first = chosen.physiology and simulator != "neuron" and usable_cores() > 1 and not is_compiled()
         compiling = start("tadpole.cli.second_core:compile_ahead", simulator) if is_first else lambda: None
-        animal = tadpole.grow(chosen, seed=seed, engine=engine, rules=rules, progress=True)
+        animal = growth.run(progress=True)
         anatomy = start(f"{_REPORT}:anatomy_sections", animal)
         if chosen.physiology:
             compiling()
             animal = tadpole.swim(animal, noise=not no_noise, record=record, progress=True, **how)
-        bare = replace(animal, axons=None, dendrites=None, crossings=None)  # far quicker to send
+        bare = replace(
+            animal, axons=None, dendrites=None, crossings=None, sightings=None
+        )  # far quicker to send
         activity = start(f"{_REPORT}:activity_sections", bare)
         _write(animal, file, spikes)
         write_text(report, page(animal, anatomy(), activity(), shlex.join(["tadpole", *sys.argv[1:]])))
@@ -96,12 +98,10 @@ def grow(
     as_json: Json = False,
 ) -> None:
     """Grow an animal's axons and wire it."""
-    growth = {"fasciculation": fasciculation, "barrier_gaps": barrier_gaps, "synapse_scale": synapse_scale}
-    rules, settings = o.chosen_rules(rule_files, settings)
-    chosen = o.chosen_model(model, settings, **growth)
+    options = {"fasciculation": fasciculation, "barrier_gaps": barrier_gaps, "synapse_scale": synapse_scale}
+    growth = o.growth_stage(model, settings, rule_files, seed, engine, **options)
     check_outputs(out, inputs=[Path(model)])
-    animal = tadpole.grow(chosen, seed=seed, engine=engine, rules=rules, progress=True)
-    tadpole.save(animal, out)
+    tadpole.save(animal := growth.run(progress=True), out)
     say(animal, [f"Animal: {out}"], as_json)
 
 

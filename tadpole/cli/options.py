@@ -5,6 +5,8 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 from typer import Argument, Option
 
+from tadpole.procedure import Stage
+
 if TYPE_CHECKING:
     from tadpole.growth.rules.rule import Rule
     from tadpole.model.model import Model
@@ -61,6 +63,20 @@ def chosen_rules(files: list[Path] | None, settings: list[str] | None) -> tuple[
         else:
             others.append(setting)
     return rules, others
+
+
+def growth_stage(
+    model: str,
+    settings: list[str] | None,
+    rule_files: list[Path] | None,
+    seed: int,
+    engine: str,
+    **options: Any,
+) -> Stage:
+    """Growth as `run` and `grow` are asked for it. `options` are such as `--fasciculation`."""
+    rules, settings = chosen_rules(rule_files, settings)
+    chosen = chosen_model(model, settings, **options)
+    return Stage("grow", {"model": chosen, "seed": seed, "engine": engine, "rules": rules})
 
 
 def chosen_model(source: "Model | str", settings: list[str] | None, **options: Any) -> "Model":

@@ -5,17 +5,43 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tadpole.growth.kernel_parts import part
 from tadpole.growth.noise import uniform
 from tadpole.growth.square_grid import Grid, cell_of, locate, side_of
+from tadpole_base.inlining import inlined
 from tadpole_base.jit import kernel
-from tadpole_base.values import Bools, Floats, Ints, Record, Records, record
+from tadpole_base.records import KernelRecord
+from tadpole_base.values import Bools, Floats, Ints, Records
 
-# A neurite has the points from `first` up to `stop`, and makes synapses from `start` on.
-TRACK = record(ints="cell side key first start stop steps_before")
-# A disc keeps the number of its latest `contact`, and how many `steps` from the soma that lies.
-DISC = record(floats="x y radius steps", ints="cell side contact")
-CONTACT = record(ints="axon post", floats="x_um y_um luck steps")
+
+class Course(KernelRecord):
+    """A neurite has the points from `first` up to `stop`, and makes synapses from `start` on."""
+
+    cell: int
+    side: int
+    key: int
+    first: int
+    start: int
+    stop: int
+    steps_before: int
+
+
+class Disc(KernelRecord):
+    x: float
+    y: float
+    radius: float
+    cell: int
+    side: int
+    contact: int  # the number of its latest one
+    steps: float  # from the soma to that contact
+
+
+class Contact(KernelRecord):
+    axon: int
+    post: int
+    x_um: float
+    y_um: float
+    luck: float
+    steps: float
 
 
 class Index(NamedTuple):
@@ -27,11 +53,11 @@ class Index(NamedTuple):
 
 
 class Lines(NamedTuple):
-    """Dendrites in straight pieces. Piece i, from point i to the next, belongs to `tracks[owner[i]]`."""
+    """Dendrites in straight pieces. Piece i, from point i to the next, belongs to `courses[owner[i]]`."""
 
     points: Floats
     owner: Ints
-    tracks: Records
+    courses: Records
     whole: bool  # each piece is a line dendrite, and not a step of a grown one
 
 
@@ -60,13 +86,13 @@ def index_spots(grid: Grid, centres: Floats, reach_um: Floats) -> tuple[Ints, In
 
 @kernel(bare=True, _nrt=False)
 def cross_lines(
-    tracks: Records, points: Floats, lines: Lines, index: Index, cells: int, found: Records
+    courses: Records, points: Floats, lines: Lines, index: Index, cells: int, found: Records
 ) -> int:
     """Count the crossings, and write as many as `found` holds."""
     count = 0
-    for axon in range(len(tracks)):
-        track = tracks[axon]
-        for k in range(track.start, track.stop - 1):
+    for axon in range(len(courses)):
+        course = courses[axon]
+        for k in range(course.start, course.stop - 1):
             ax, ay, bx, by = points[k, 0], points[k, 1], points[k + 1, 0], points[k + 1, 1]
             square = cell_of(index.grid, (ax + bx) / 2, (ay + by) / 2)
             for i in range(index.first[square], index.first[square + 1]):
@@ -74,17 +100,17 @@ def cross_lines(
                 along = _crossing(ax, ay, bx, by, lines, piece)
                 if along < 0:
                     continue
-                post = lines.tracks[lines.owner[piece]]
-                if post.cell != track.cell and post.side == track.side:
+                post = lines.courses[lines.owner[piece]]
+                if post.cell != course.cell and post.side == course.side:
                     if count < len(found):  # a step can cross a tree twice, and each has a luck of its own
-                        key = track.key ^ post.key ^ (piece - post.first)
-                        luck = uniform(key, (k - track.first) * cells + post.cell)
-                        _write(found[count], axon, track, points, k, along, post.cell, luck)
+                        key = course.key ^ post.key ^ (piece - post.first)
+                        luck = uniform(key, (k - course.first) * cells + post.cell)
+                        _write(found[count], axon, course, points, k, along, post.cell, luck)
                     count += 1
     return count
 
 
-@part
+@inlined
 def _crossing(ax: float, ay: float, bx: float, by: float, lines: Lines, i: int) -> float:
     """The share of the step from a to b at which it crosses piece i, or −1.
 
@@ -101,7 +127,7 @@ def _crossing(ax: float, ay: float, bx: float, by: float, lines: Lines, i: int) 
 
 @kernel(_nrt=False)
 def enter_discs(
-    tracks: Records, points: Floats, discs: Records, index: Index, may: Bools, found: Records
+    courses: Records, points: Floats, discs: Records, index: Index, may: Bools, found: Records
 ) -> int:
     """For each cell and disc, write the entry that is nearest to the soma. Count as above.
 
@@ -110,21 +136,21 @@ def enter_discs(
     count = own = 0
     for i in range(len(discs)):
         discs[i].contact = -1
-    for axon in range(len(tracks)):
-        track = tracks[axon]
-        if axon and track.cell != tracks[axon - 1].cell:
+    for axon in range(len(courses)):
+        course = courses[axon]
+        if axon and course.cell != courses[axon - 1].cell:
             own = count
-        for k in range(track.start, track.stop - 1):
+        for k in range(course.start, course.stop - 1):
             if not (may[k] or may[k + 1]):
                 continue
             ax, ay, bx, by = points[k, 0], points[k, 1], points[k + 1, 0], points[k + 1, 1]
             low, high = 0.0 if may[k] else 1.0, 1.0 if may[k + 1] else 0.0
-            steps = track.steps_before + k - track.first
+            steps = course.steps_before + k - course.first
             square = cell_of(index.grid, (ax + bx) / 2, (ay + by) / 2)
             for i in range(index.first[square], index.first[square + 1]):
                 disc = discs[index.near[i]]
                 known = disc.steps if disc.contact >= own else math.inf
-                if known <= steps or disc.cell == track.cell or disc.side != track.side:
+                if known <= steps or disc.cell == course.cell or disc.side != course.side:
                     continue
                 along = _entry(ax - disc.x, ay - disc.y, bx - ax, by - ay, disc.radius, low, high)
                 if along >= 0 and steps + along < known:
@@ -132,12 +158,12 @@ def enter_discs(
                         disc.contact, count = count, count + 1
                     disc.steps = steps + along
                     if disc.contact < len(found):
-                        luck = uniform(track.key, disc.cell)
-                        _write(found[disc.contact], axon, track, points, k, along, disc.cell, luck)
+                        luck = uniform(course.key, disc.cell)
+                        _write(found[disc.contact], axon, course, points, k, along, disc.cell, luck)
     return count
 
 
-@part
+@inlined
 def _entry(x: float, y: float, dx: float, dy: float, radius: float, low: float, high: float) -> float:
     """The least share of a step from (x, y), between `low` and `high`, that lies in a disc at 0; or −1."""
     square, toward = dx * dx + dy * dy, -(x * dx + y * dy)
@@ -149,11 +175,11 @@ def _entry(x: float, y: float, dx: float, dy: float, radius: float, low: float, 
     return along if along <= min((toward + half) / square, high) else -1.0
 
 
-@part
+@inlined
 def _write(
-    new: Record, axon: int, track: Record, points: Floats, k: int, along: float, post: int, luck: float
+    new: Contact, axon: int, course: Course, points: Floats, k: int, along: float, post: int, luck: float
 ) -> None:
     new.axon, new.post, new.luck = axon, post, luck
     new.x_um = points[k, 0] + along * (points[k + 1, 0] - points[k, 0])
     new.y_um = points[k, 1] + along * (points[k + 1, 1] - points[k, 1])
-    new.steps = track.steps_before + k - track.first + along
+    new.steps = course.steps_before + k - course.first + along

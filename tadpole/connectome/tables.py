@@ -105,7 +105,9 @@ def _cells(table: Table, type_names: tuple[str, ...]) -> Cells:
     dendrite_um[np.isnan(dendrite_um).any(axis=1)] = np.nan
     radius_um = _optional(table, "dendrite_radius_um") if "dendrite_radius_um" in table else None
     x_um, y_um = table.numbers("x_um"), _optional(table, "y_um")
-    return Cells(type_names, types, side, x_um, y_um, dendrite_um, None, radius_um, _removed(table))
+    is_our_export = "row" in table and all(column in table for column in _DENDRITE)
+    row = table.integers("row") if is_our_export else None
+    return Cells(type_names, types, side, x_um, y_um, dendrite_um, None, radius_um, _removed(table), row)
 
 
 def _removed(table: Table) -> Ints | None:

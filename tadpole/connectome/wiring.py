@@ -8,9 +8,9 @@ import shapely
 from tadpole.anatomy.barriers import synapse_regions
 from tadpole.anatomy.cells import LEFT, Cells
 from tadpole.connectome.contacts import (
-    CONTACT,
-    DISC,
-    TRACK,
+    Contact,
+    Course,
+    Disc,
     Index,
     Lines,
     cross_lines,
@@ -39,14 +39,14 @@ def find_crossings(
     Each crossing of a line or of the grown `dendrites` counts. A disc counts once for a pair of cells, at the
     place in it that is nearest to the soma along the axon. Each axon's points before `since` are skipped.
     """
-    tracks = _tracks(axons, seed, since)
-    found = _on_lines(model, cells, axons, tracks)
+    courses = _courses(axons, seed, since)
+    found = _on_lines(model, cells, axons, courses)
     if dendrites:
-        found = np.concatenate([found, _on_trees(model, cells, axons, tracks, dendrites, seed)])
+        found = np.concatenate([found, _on_trees(model, cells, axons, courses, dendrites, seed)])
     kept = np.flatnonzero(_may_connect(model, cells, axons, found["axon"], found["x_um"], found["y_um"]))
     if cells.dendrite_radius_um is not None:
-        tracks["key"] = neurite_keys(seed, "discs", axons.cell, 0 * axons.cell)  # one luck a pair of cells
-        entries = _in_discs(model, cells, axons, tracks, cells.dendrite_radius_um)
+        courses["key"] = neurite_keys(seed, "discs", axons.cell, 0 * axons.cell)  # one luck a pair of cells
+        entries = _in_discs(model, cells, axons, courses, cells.dendrite_radius_um)
         found, kept = np.concatenate([found, entries]), np.append(kept, len(found) + np.arange(len(entries)))
     if dendrites or cells.dendrite_radius_um is not None:
         kept = kept[np.lexsort([found["steps"][kept], found["axon"][kept]])]
@@ -72,43 +72,43 @@ def _may_connect(
     return may
 
 
-def _on_lines(model: Model, cells: Cells, axons: Neurites, tracks: Records) -> Records:
+def _on_lines(model: Model, cells: Cells, axons: Neurites, courses: Records) -> Records:
     ends_um, step_um = cells.dendrite_um, model.tissue.step_um
     if not len(owners := np.flatnonzero(np.abs(ends_um[:, :2] - ends_um[:, 2:]).sum(axis=1) > 0)):
-        return np.empty(0, CONTACT)
-    own, number = np.zeros(len(owners), TRACK), np.arange(len(owners))
+        return Contact.empty()
+    own, number = Course.new(len(owners)), np.arange(len(owners))
     own["cell"], own["side"], own["first"] = owners, cells.side[owners], 2 * number
     grid = _grid(model, cells, 2 * step_um, len(axons.points_um) // 4 + 1)
     first, near = index_lines(grid, ends_um[owners], step_um / 2)
     lines = Lines(ends_um[owners].reshape(-1, 2), number.repeat(2), own, whole=True)
-    return _collected(cross_lines, tracks, axons.points_um, lines, Index(grid, first, 2 * near), len(cells))
+    return _collected(cross_lines, courses, axons.points_um, lines, Index(grid, first, 2 * near), len(cells))
 
 
 def _on_trees(
-    model: Model, cells: Cells, axons: Neurites, tracks: Records, trees: Neurites, seed: int
+    model: Model, cells: Cells, axons: Neurites, courses: Records, trees: Neurites, seed: int
 ) -> Records:
     points_um, step_um = trees.points_um.copy(), model.tissue.step_um  # writable, so one kernel serves both
     reach_um = np.full(len(points_um), step_um * (1 + 1e-9))  # between the middles of two steps that cross
     reach_um[trees.first[1:] - 1] = 0  # no step starts at a neurite's last point
     grid = _grid(model, cells, 2 * step_um, (len(axons.points_um) + len(points_um)) // 4 + 1)
     index = Index(grid, *index_spots(grid, (points_um[:-1] + points_um[1:]) / 2, reach_um))
-    lines = Lines(points_um, np.arange(len(trees)).repeat(trees.counts), _tracks(trees, seed), whole=False)
-    return _collected(cross_lines, tracks, axons.points_um, lines, index, len(cells))
+    lines = Lines(points_um, np.arange(len(trees)).repeat(trees.counts), _courses(trees, seed), whole=False)
+    return _collected(cross_lines, courses, axons.points_um, lines, index, len(cells))
 
 
-def _in_discs(model: Model, cells: Cells, axons: Neurites, tracks: Records, radius_um: Floats) -> Records:
+def _in_discs(model: Model, cells: Cells, axons: Neurites, courses: Records, radius_um: Floats) -> Records:
     if not len(owners := np.flatnonzero(radius_um > 0)):
-        return np.empty(0, CONTACT)
+        return Contact.empty()
     x0, y0, x1, y1 = model.tissue.bounds_um
     radius_um = radius_um.clip(max=2 * (x1 - x0 + y1 - y0))  # which covers the tissue, and can be squared
-    discs, centres_um = np.zeros(len(owners), DISC), np.column_stack([cells.x_um, cells.y_um])[owners]
+    discs, centres_um = Disc.new(len(owners)), np.column_stack([cells.x_um, cells.y_um])[owners]
     discs["x"], discs["y"], discs["radius"] = *centres_um.T, radius_um[owners]
     discs["cell"], discs["side"] = owners, cells.side[owners]
     reach_um = discs["radius"] + model.tissue.step_um
     grid = _grid(model, cells, float(np.sqrt(np.mean(reach_um**2))) / 3, 16 * len(discs))
     index = Index(grid, *index_spots(grid, centres_um, reach_um))
     may = _may_connect(model, cells, axons, np.arange(len(axons)).repeat(axons.counts), *axons.points_um.T)
-    return _collected(enter_discs, tracks, axons.points_um, discs, index, may)
+    return _collected(enter_discs, courses, axons.points_um, discs, index, may)
 
 
 def _grid(model: Model, cells: Cells, square_um: float, most_squares: int) -> Grid:
@@ -116,20 +116,20 @@ def _grid(model: Model, cells: Cells, square_um: float, most_squares: int) -> Gr
     return make_grid((x0, y0 if (cells.side == LEFT).all() else -y1, x1, y1), square_um, most_squares)
 
 
-def _tracks(neurites: Neurites, seed: int, since: Ints | int = 0) -> Records:
-    tracks = np.zeros(len(neurites), TRACK)
-    tracks["cell"], tracks["side"] = neurites.cell, neurites.side
-    tracks["key"] = neurite_keys(seed, "synapses", neurites.cell, neurites.lineage)
-    tracks["first"], tracks["stop"] = neurites.first[:-1], neurites.first[1:]
-    tracks["start"] = tracks["first"] + np.maximum(neurites.emergence, since)
-    tracks["steps_before"] = neurites.steps_from_soma()
-    return tracks
+def _courses(neurites: Neurites, seed: int, since: Ints | int = 0) -> Records:
+    courses = Course.new(len(neurites))
+    courses["cell"], courses["side"] = neurites.cell, neurites.side
+    courses["key"] = neurite_keys(seed, "synapses", neurites.cell, neurites.lineage)
+    courses["first"], courses["stop"] = neurites.first[:-1], neurites.first[1:]
+    courses["start"] = courses["first"] + np.maximum(neurites.emergence, since)
+    courses["steps_before"] = neurites.steps_from_soma()
+    return courses
 
 
-def _collected(search: Callable[..., int], tracks: Records, points_um: Floats, *others: object) -> Records:
+def _collected(search: Callable[..., int], courses: Records, points_um: Floats, *others: object) -> Records:
     """A kernel that had too little room for its contacts asks for more. Room that is unused costs nothing."""
-    found = np.empty(len(points_um) // 2, CONTACT)
-    while (count := search(tracks, points_um, *others, found)) > len(found):
+    found = Contact.empty(len(points_um) // 2)
+    while (count := search(courses, points_um, *others, found)) > len(found):
         check_limit("crossings", count, "The number of places where axons meet dendrites")
-        found = np.empty(count, CONTACT)
+        found = Contact.empty(count)
     return found[:count]

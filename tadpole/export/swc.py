@@ -7,6 +7,7 @@ import numpy as np
 
 from spiking.export.names import identifiers
 from tadpole.anatomy.cells import SIDES
+from tadpole.anatomy.dendrites import halves_of_lines
 from tadpole.anatomy.sprouts import NONE
 from tadpole.animal.animal import Animal
 from tadpole.export import Report
@@ -39,10 +40,12 @@ def write(animal: Animal, folder: Path, report: Report) -> None:
     """Write files with names such as 0012_dIN_left.swc."""
     cells, axons = animal.cells, animal.grown("The SWC format")[0]
     words, side_names = identifiers(cells.type_names, "type"), {side: name for name, side in SIDES.items()}
+    owners, halves_um = halves_of_lines(cells)
     for cell in range(len(cells)):
         soma_um = np.array([cells.x_um[cell], cells.y_um[cell]])
         tree = _Tree(soma_um)
-        _add_line(tree, soma_um, cells.dendrite_um[cell].reshape(2, 2))
+        for half_um in halves_um[slice(*np.searchsorted(owners, [cell, cell + 1]))]:
+            tree.add(DENDRITE, half_um)
         if animal.dendrites is not None:
             _add_grown(tree, DENDRITE, animal.dendrites, cell)
         _add_grown(tree, AXON, axons, cell)
@@ -57,17 +60,6 @@ def write(animal: Animal, folder: Path, report: Report) -> None:
         path.write_text(header + "".join(tree.rows), encoding="ascii", newline="")
         if cell % 50 == 0:
             report(cell / len(cells))
-
-
-def _add_line(tree: _Tree, soma_um: Floats, ends_um: Floats) -> None:
-    """The line grows both ways from its point nearest to the soma."""
-    line_um = ends_um[1] - ends_um[0]
-    if not (square := line_um @ line_um) > 0:
-        return
-    root_um = ends_um[0] + np.clip((soma_um - ends_um[0]) @ line_um / square, 0, 1) * line_um
-    for end_um in ends_um:
-        if np.hypot(*(end_um - root_um)) > 1e-3:
-            tree.add(DENDRITE, np.array([root_um, end_um]))
 
 
 def _add_grown(tree: _Tree, kind: int, neurites: Neurites, cell: int) -> None:

@@ -41,10 +41,10 @@ def _pieces(edge: Any, stray: float) -> list[Any]:
     if not isinstance(edge, SplineEdge):
         return [edge]
     tangents = [edge.start_tangent, edge.end_tangent]
-    points = _flattened(_curve(edge, edge.degree, edge.knot_values, tangents, edge.periodic), stray)
+    points = _flattened(_curve(edge, edge.degree, edge.knot_values, tangents, bool(edge.periodic)), stray)
     pieces = [LineEdge() for _ in points[1:]]
     for piece, start, end in zip(pieces, points, points[1:], strict=False):
-        piece.start, piece.end = tuple(start), tuple(end)  # type: ignore[assignment]
+        piece.start, piece.end = tuple(start), tuple(end)
     return list(pieces)
 
 

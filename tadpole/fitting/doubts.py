@@ -8,9 +8,9 @@ from scipy.spatial import KDTree
 
 from tadpole.fitting.parameters import Parameter
 from tadpole.fitting.regrowth import Samples
-from tadpole.growth.packed_model import pack_meetings
+from tadpole.growth.packing import pack_meetings
+from tadpole.model.cues import SourceCue
 from tadpole.model.model import Model
-from tadpole.model.tissue import SourceCue
 from tadpole_base.values import Floats
 
 _ALIKE = 0.9  # correlation between two parameters over resamples

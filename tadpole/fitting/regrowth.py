@@ -11,9 +11,9 @@ from tadpole.anatomy.draws import Somata
 from tadpole.anatomy.sprouts import PRIMARY, SECONDARY, draw_habits, sprout_type
 from tadpole.fitting.selection import Traced
 from tadpole.fitting.target import Target
-from tadpole.growth.compiled import grow_compiled
-from tadpole.growth.packed_model import pack_terms
-from tadpole.growth.pool_plans import Plan, make_plan
+from tadpole.growth.compiled import CompiledEngine
+from tadpole.growth.packing import pack_world
+from tadpole.growth.plan import Plan, make_plan
 from tadpole.model.model import Model
 from tadpole.seeds import stream
 from tadpole_base.values import Floats, Ints, Records
@@ -61,7 +61,10 @@ class Regrowth:
         """The twins under this model. One that leaves the tissue has fewer points than its tracing."""
         plan = self._plan if model.schedule == self._target.model.schedule else self._make_plan(model)
         alone = self._alone(model)
-        axons = grow_compiled(replace(plan, terms=pack_terms(alone, self._sprouts(alone))), warn=False)
+        world = pack_world(alone, self._sprouts(alone), plan.rules)
+        engine = CompiledEngine(replace(plan, world=world), warns=False)
+        engine.advance_to(None)
+        axons = engine.neurites()
         around = axons.first[self._axon] + self._steps
         reached = around[1] < axons.first[self._axon + 1]
         axon = self._axon[reached]
@@ -83,7 +86,7 @@ class Regrowth:
         angles_rad = np.array([_first_angle(path, self._growth_step_um) for path in traced.paths_um])[twin]
         starts = {"cell": np.arange(len(twin)), "x_um": x_um, "y_um": y_um, "side": traced.side[twin]}
         starts |= {"angle_rad": angles_rad, "length_um": self._lengths_um[twin]}
-        return starts | {"crosses": np.array(traced.with_crossing), "lineage": np.array(PRIMARY)}
+        return starts | {"is_commissural": np.array(traced.with_crossing), "lineage": np.array(PRIMARY)}
 
     def _sprouts(self, alone: Model) -> Records:
         name, starts = self._target.cell_type, self._starts
@@ -92,7 +95,9 @@ class Regrowth:
             own = np.tile(self._traced.form == index, self.copies)
             axon = getattr(alone.types[name].morphologies[form.index][1], self._target.axon)
             stem = SECONDARY if self._target.axon == "secondary" else PRIMARY
-            somata = Somata(name, starts["x_um"][own], starts["y_um"][own] * (-1 if starts["crosses"] else 1))
+            somata = Somata(
+                name, starts["x_um"][own], starts["y_um"][own] * (-1 if starts["is_commissural"] else 1)
+            )
             sprouts[own] = draw_habits(alone, axon, stem, somata, 1, partial(stream, self._seed, index))
         for key, column in starts.items():
             sprouts[key] = column

@@ -13,6 +13,7 @@ from tadpole.files.atomic import atomic_write
 from tadpole.growth.measures import tortuosity
 from tadpole.model.keys import overlay
 from tadpole.model.load import BLANK, DEFAULT, as_settings, load_model
+from tadpole.model.map_files import with_maps_beside
 from tadpole.model.model import Model
 from tadpole_base.values import Floats
 
@@ -50,15 +51,19 @@ class Fit:
         }
 
     def save(self, path: str | Path) -> None:
-        """Write a model file that needs no other: what differs from the tadpole, or else the whole model."""
+        """Write a model file: what differs from the tadpole, or else the whole model.
+
+        It needs no other file, but for each large map, which is written beside it.
+        """
         lines = [
             f"Fitted to {len(self.traced_um)} axons with seed {self.seed}. "
             f"The cost went from {self.cost_before:.3g} to {self.cost_after:.3g}.",
             *(f"{key}: 95% from {low:.3g} to {high:.3g}" for key, (low, high) in self.intervals.items()),
         ]
         remarks = "".join(f"# {''.join(filter(str.isprintable, line))}\n" for line in lines)
+        settings = with_maps_beside(_file_settings(self.model), self.model, Path(path))
         with atomic_write(path) as temporary:
-            temporary.write_text(remarks + tomlkit.dumps(_file_settings(self.model)), encoding="utf-8")
+            temporary.write_text(remarks + tomlkit.dumps(settings), encoding="utf-8")
 
     def _measures(self, paths_um: list[Floats]) -> dict[str, float]:
         heights_um = np.percentile(np.vstack(paths_um)[:, self.across], [10, 50, 90]).tolist()

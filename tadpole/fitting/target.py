@@ -8,11 +8,11 @@ from tadpole.errors import InputError, did_you_mean
 from tadpole.files.names import match_name
 from tadpole.growth.guidance import heading
 from tadpole.model.cell_types import Morphology
+from tadpole.model.cues import LinearCue
 from tadpole.model.distributions import stated_values
 from tadpole.model.keys import join_key
 from tadpole.model.model import Model
 from tadpole.model.neurites import Axon
-from tadpole.model.tissue import LinearCue
 from tadpole_base.values import Floats
 
 AXONS = ("primary", "secondary")
@@ -38,6 +38,13 @@ class Target:
     cell_type: str
     axon: str
     forms: list[Form]
+
+    def __post_init__(self) -> None:
+        for name in (name for name, cue in self.model.cues.items() if cue.is_timed):
+            raise InputError(
+                f"cues.{name} changes in time, and tracings have no times, so a fit cannot use it. "
+                "Fit with a cue that stays as it is."
+            )
 
     @property
     def crosses(self) -> bool:

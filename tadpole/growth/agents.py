@@ -1,13 +1,10 @@
 """The growth cone as a Mesa agent."""
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-from tadpole.growth.mesa_pool import Keeper
+from tadpole.growth.mesa_pool import AgentPool
 from tadpole.growth.neighbours import Neighbour, neighbour_turn
 from tadpole_base.agent import Agent
-
-if TYPE_CHECKING:
-    from tadpole.growth.model import GrowthModel
 
 
 def _kept(name: str, kind: type) -> Any:
@@ -28,16 +25,20 @@ class GrowthCone(Agent):
     emergence. Setting `growing` to False, or removing the agent, ends its neurite.
     """
 
-    model: "GrowthModel"
-    x_um, y_um, angle_rad = _kept("x_um", float), _kept("y_um", float), _kept("angle_rad", float)
-    steps, crossing, growing = _kept("steps", int), _kept("crossing", bool), _kept("growing", bool)
+    model: Any  # the GrowthModel
+    x_um = _kept("x_um", float)
+    y_um = _kept("y_um", float)
+    angle_rad = _kept("angle_rad", float)
+    steps = _kept("steps", int)
+    crossing = _kept("in_commissure", bool)
+    growing = _kept("growing", bool)
 
-    def __init__(self, model: "GrowthModel", pool: Keeper, axon: int, x_um: float, y_um: float) -> None:
+    def __init__(self, model: Any, pool: AgentPool, axon: int, x_um: float, y_um: float) -> None:
         super().__init__(model)
         self._pool, self._axon = pool, axon
         self._is_plain = all(getattr(type(self), part.__name__) is part for part in _PARTS)
         cone = pool.cones[axon]
-        sprout = pool.terms.sprouts[cone["sprout"]]
+        sprout = pool.world.sprouts[cone["sprout"]]
         self.cell, self.side = int(sprout["cell"]), int(sprout["side"])
         self.type_name = model.cells.type_names[model.cells.type[self.cell]]
         self.order, self.pioneer = int(cone["order"]), bool(cone["pioneer"])
@@ -67,9 +68,9 @@ class GrowthCone(Agent):
         """The turn along the nearest axon, or away from it."""
         if (other := self.neighbour()) is None:
             return 0.0
-        _, opposed, aim_um, *_ = self._pool.terms.steering
+        steering = self._pool.world.steering
         dx, dy = other.x_um - self.x_um, other.y_um - self.y_um
-        return neighbour_turn(self.angle_rad, dx, dy, other.angle_rad, other.sensitivity, opposed, aim_um)
+        return neighbour_turn(self.angle_rad, dx, dy, other.angle_rad, other.sensitivity, steering)
 
     def neighbour(self) -> Neighbour | None:
         """The nearest point in range, laid before this tick, on an axon to which the cone is sensitive."""

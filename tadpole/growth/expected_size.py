@@ -24,8 +24,8 @@ def check_size(sprouts: Records, tissue: Tissue) -> float:
         ):
             length_um[chosen], branches[chosen] = grow(sprouts[chosen], length_um[chosen])
         steps = float(length_um.clip(min=0).sum() / tissue.step_um)
-        crossing = sprouts["crosses"].sum() * math.ceil(tissue.midline.give_up_um / tissue.step_um)
-        size = np.nan_to_num(steps + crossing + POINTS_A_BRANCH * branches.sum(), nan=math.inf)
+        commissural = sprouts["is_commissural"].sum() * math.ceil(tissue.midline.give_up_um / tissue.step_um)
+        size = np.nan_to_num(steps + commissural + POINTS_A_BRANCH * branches.sum(), nan=math.inf)
     what = "The number of points on all axons"
     if branches.any():
         what = "With the branches that the model's branching is expected to make, the number of points"

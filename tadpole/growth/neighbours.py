@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tadpole.growth.kernel_parts import part
-from tadpole.growth.records import Steering
+from tadpole.growth.world import Steering
 from tadpole.model.interactions import Fasciculation
+from tadpole_base.inlining import inlined
 
 _OPPOSED = ("line", "direction", "ignored", "mirrored")
 _LINE, _DIRECTION, _IGNORED, _MIRRORED = range(4)
@@ -32,20 +32,15 @@ def pack_steering(settings: Fasciculation, step_um: float) -> Steering:
     )
 
 
-@part
+@inlined
 def neighbour_turn(
-    angle: float,
-    dx: float,
-    dy: float,
-    their_angle: float,
-    sensitivity: float,
-    opposed: int,
-    aim_ahead_um: float,
+    angle: float, dx: float, dy: float, their_angle: float, sensitivity: float, steering: Steering
 ) -> float:
     """|s| times the turn to θB, for a neighbour's point at (dx, dy) from the tip.
 
     This is the paper's (1 − |s|) θA + |s| θB, written so that it holds on a circle.
     """
+    opposed, aim_ahead_um = steering.opposed, steering.aim_ahead_um
     if sensitivity < 0:  # along the neighbour's normal, on the side where the tip lies
         tip_on_left = math.sin(their_angle) * dx - math.cos(their_angle) * dy >= 0
         return -sensitivity * _shortest(their_angle + (math.pi if tip_on_left else -math.pi) / 2 - angle)
@@ -63,6 +58,6 @@ def neighbour_turn(
     return sensitivity * _shortest(their_angle - angle)
 
 
-@part
+@inlined
 def _shortest(turn: float) -> float:
     return turn - math.tau * np.rint(turn * (1 / math.tau))

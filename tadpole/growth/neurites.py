@@ -33,6 +33,7 @@ class Neurites(Value):
     stem: Ints = _ABSENT  # whose keys it grows by: 0 the primary's, 1 the secondary's, from 2 a dendrite's
     lineage: Ints = _ABSENT  # tells it from its cell's other neurites, whatever else grows
     last_tick: Ints = _ABSENT  # it takes its last step in this tick
+    time_h: Floats | None = None  # when each point was laid, if the model has a clock
 
     def __post_init__(self) -> None:
         if self.parent is None:  # format 1 has at most one branch, which comes straight after its parent
@@ -82,8 +83,13 @@ class Neurites(Value):
         share = np.where(counts < self.counts, np.maximum(counts - 2, 0) / np.maximum(self.counts - 2, 1), 1)
         columns["last_tick"] = self.start_tick + np.rint(share * (self.last_tick - self.start_tick))
         columns["last_tick"] = columns["last_tick"].astype(int)[kept]
-        points_um = self.points_um.take(spans(first, first + counts), axis=0)
-        return replace(self, **columns, first=np.cumsum([0, *counts[kept]]), points_um=points_um)
+        points = self.of_points(spans(first, first + counts))
+        return replace(self, **columns, **points, first=np.cumsum([0, *counts[kept]]))
+
+    def of_points(self, rows: Ints) -> dict[str, Any]:
+        """These rows of each field that has one for every point."""
+        time_h = None if self.time_h is None else self.time_h[rows]
+        return {"points_um": self.points_um.take(rows, axis=0), "time_h": time_h}
 
     def parted(self) -> tuple["Neurites", "Neurites | None"]:
         """The axons, and the dendrites if there are any."""
@@ -98,10 +104,11 @@ class Neurites(Value):
         axon = np.repeat(np.arange(len(self)), self.counts)
         table: dict[str, Any] = {"axon": axon, "cell": self.cell[axon], "secondary": self.secondary[axon]}
         table |= {"x_um": self.points_um[:, 0], "y_um": self.points_um[:, 1]}
-        return pd.DataFrame(table | {"parent": self.parent[axon], "order": self.order[axon]})
+        table |= {"parent": self.parent[axon], "order": self.order[axon]}
+        return pd.DataFrame(table if self.time_h is None else table | {"time_h": self.time_h})
 
 
-COLUMNS = [field.name for field in fields(Neurites) if field.name not in ("first", "points_um")]
+COLUMNS = [field.name for field in fields(Neurites) if field.name not in ("first", "points_um", "time_h")]
 
 
 def spans(start: Ints, stop: Ints) -> Ints:
@@ -118,9 +125,13 @@ def joined(parts: Sequence[Neurites]) -> Neurites:
     columns["parent"] = np.where(
         columns["parent"] == NONE, NONE, np.argsort(order)[columns["parent"] + before]
     )
-    paths = [part.path(index) for part in parts for index in range(len(part))]
+    counts = np.concatenate([part.counts for part in parts])
+    ends = np.cumsum(counts)
+    rows = spans((ends - counts)[order], ends[order])
+    times = [part.time_h for part in parts if part.time_h is not None]
     return Neurites(
         **{name: column[order] for name, column in columns.items()},
-        first=np.cumsum([0, *np.concatenate([part.counts for part in parts])[order]]),
-        points_um=np.concatenate([np.empty((0, 2)), *(paths[index] for index in order)]),
+        first=np.cumsum([0, *counts[order]]),
+        points_um=np.concatenate([part.points_um for part in parts]).take(rows, axis=0),
+        time_h=np.concatenate(times)[rows] if len(times) == len(parts) else None,
     )

@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from tadpole.growth.kernel_parts import part
 from tadpole.seeds import stream
+from tadpole_base.inlining import inlined
 from tadpole_base.values import Ints
 
 _GOLDEN, _FIRST, _SECOND = map(np.uint64, (0x9E3779B97F4A7C15, 0xBF58476D1CE4E5B9, 0x94D049BB133111EB))
@@ -20,7 +20,7 @@ def neurite_keys(seed: int, purpose: str, cell: Ints, lineage: Ints) -> Ints:
     return keys[cell, np.minimum(lineage, 1)] ^ (salt * (lineage > 1))
 
 
-@part
+@inlined
 def _bits(key: int, count: int) -> np.uint64:
     """Output number `count` of the SplitMix64 generator (Steele, Lea and Flood 2014)."""
     z = np.uint64(key) + np.uint64(count) * _GOLDEN
@@ -29,26 +29,26 @@ def _bits(key: int, count: int) -> np.uint64:
     return z ^ (z >> np.uint64(31))
 
 
-@part
+@inlined
 def uniform(key: int, count: int) -> float:
     """In [0, 1)."""
     return np.int64(_bits(key, count) >> np.uint64(11)) * 2.0**-53
 
 
-@part
+@inlined
 def normal(key: int, count: int) -> float:
     """Of mean 0 and SD 1. It takes the counts 2 × count and the next."""
     radius = math.sqrt(-2 * math.log1p(-uniform(key, 2 * count)))
     return radius * math.cos(math.tau * uniform(key, 2 * count + 1))
 
 
-@part
+@inlined
 def derived(key: int, purpose: int) -> int:
     """A new key, whose numbers have nothing to do with those of the old one."""
     return int(np.int64(_bits(~key & _POSITIVE, purpose & _POSITIVE) >> np.uint64(1)))
 
 
-@part
+@inlined
 def wobble(key: int, count: int, noise_rad: float) -> float:
     """The random part of a turn, uniform within ±`noise_rad`."""
     return noise_rad * (2 * uniform(key, count) - 1)

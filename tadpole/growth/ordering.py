@@ -19,7 +19,7 @@ def parents_first(neurites: Neurites) -> Neurites:
     columns["parent"] = new_place[columns["parent"]]
     points = spans(neurites.first[order], neurites.first[order + 1])
     first = np.append(0, np.cumsum(neurites.counts[order]))
-    return replace(neurites, **columns, first=first, points_um=neurites.points_um[points])
+    return replace(neurites, **columns, **neurites.of_points(points), first=first)
 
 
 def order_of_descent(parent: Ints) -> Ints:

@@ -4,29 +4,55 @@ The processor compares a tip with four whole blocks at once, which is quicker th
 it cannot foresee. The copies only narrow the search, and the points themselves settle it.
 """
 
-from typing import Any
+from typing import Annotated, Any, NamedTuple
 
 import numpy as np
 from llvmlite import ir
 from numba import types
+from numba.core import cgutils
+from numpy.typing import NDArray
 
-from tadpole.growth.kernel_parts import part
-from tadpole.growth.records import BLOCK, LANES, SLOTS, PointIndex, Pool
+from tadpole.growth.pool import Counts, Point, Pool
 from tadpole.growth.square_grid import Grid, cell_of, locate, make_grid
+from tadpole_base.inlining import inlined, passed_whole
 from tadpole_base.intrinsics import in_every_lane, intrinsic
-from tadpole_base.values import Records, enlarged
+from tadpole_base.records import Index, KernelRecord
+from tadpole_base.values import Ints, Records, enlarged
 
 Four = tuple[np.uint32, np.uint32, np.uint32, np.uint32]  # the numbers of blocks
 _POINTS_A_CELL = 8  # at least, on average, or most of the blocks' memory would stand empty
+LANES, SLOTS = 16, 14  # two lanes never get a point, so that a block fills just four lines of the cache
+
+
+class Block(KernelRecord):
+    """Points of one cell, with their places in cells from the grid's corner. An empty lane is at infinity."""
+
+    u: Annotated[NDArray[np.float32], (np.float32, LANES)]
+    v: Annotated[NDArray[np.float32], (np.float32, LANES)]
+    cone: Annotated[NDArray[np.int32], (np.int32, LANES)]
+    point: Annotated[NDArray[np.uint32], (np.uint32, SLOTS)]
+    free: Index
+    older: Index
+
+
+@passed_whole
+class PointIndex(NamedTuple):
+    """Each cell has a chain of blocks. Block 0 is empty, and ends every chain."""
+
+    grid: Grid
+    newest: NDArray[np.uint32]  # each cell's last block
+    blocks: Records
+    used: Ints  # just one number: how many blocks there are by now
+    error: np.float32  # the most by which a squared distance within reach is wrong in the blocks
 
 
 def empty_index(bounds_um: tuple[float, float, float, float], reach_um: float, points: int) -> PointIndex:
     """Its cells are so large that all within reach of a place lies in two by two of them."""
     grid = make_grid(bounds_um, 2 * reach_um, points // _POINTS_A_CELL + 1)
     _, y0, _, y1 = bounds_um
-    farthest = max(grid.columns, grid.rows, abs(y0 + y1) / grid.cell_um)  # crossing cones go down to −y1
+    farthest = max(grid.columns, grid.rows, abs(y0 + y1) / grid.cell_um)  # commissural cones go down to −y1
     rounding = farthest * np.finfo(np.float32).eps.item()
-    blocks = np.zeros(1, BLOCK)
+    blocks = Block.new(1)
     blocks["u"] = np.inf
     newest = np.zeros(grid.columns * grid.rows, np.uint32)
     return PointIndex(grid, newest, blocks, np.ones(1, int), np.float32(4 * rounding * (1 + rounding)))
@@ -40,20 +66,22 @@ def with_room_for(index: PointIndex, points: int) -> PointIndex:
     return index._replace(blocks=enlarged(index.blocks[: index.used[0]], needed))
 
 
-@part
-def show_in_blocks(pool: Pool, forms: Records, index: PointIndex) -> None:
+@inlined
+def show_in_blocks(pool: Pool, kinds: Records, index: PointIndex) -> None:
     """Let cones find the points that have been laid since this was last called."""
-    counts = pool.counts[0]
+    counts: Counts = pool.counts[0]
     for number in range(np.uint32(counts.shown), np.uint32(counts.points)):
-        point = pool.points[number]
-        if forms[point.form].is_sensed:
+        point: Point = pool.points[number]
+        if kinds[point.kind].is_sensed:
             cell = cell_of(index.grid, point.x_um, point.y_um)
-            block = index.blocks[index.newest[cell]]
+            block: Block = index.blocks[index.newest[cell]]
             if not block.free:
                 block = index.blocks[index.used[0]]
                 for lane in range(LANES):
                     block.u[lane], block.v[lane] = np.inf, np.inf
-                block.free, block.older, index.newest[cell] = SLOTS, index.newest[cell], index.used[0]
+                block.free = SLOTS
+                block.older = index.newest[cell]
+                index.newest[cell] = index.used[0]
                 index.used[0] += 1
             block.free -= 1
             block.u[block.free], block.v[block.free] = in_cells(index.grid, point.x_um, point.y_um)
@@ -61,14 +89,14 @@ def show_in_blocks(pool: Pool, forms: Records, index: PointIndex) -> None:
     counts.shown = counts.points
 
 
-@part
+@inlined
 def in_cells(grid: Grid, x: float, y: float) -> tuple[np.float32, np.float32]:
     """A place as the blocks hold it."""
     scale = 1 / grid.cell_um
     return np.float32((x - grid.x0) * scale), np.float32((y - grid.y0) * scale)
 
 
-@part
+@inlined
 def newest_blocks(index: PointIndex, x: float, y: float, reach_um: float) -> Four:
     """Those of the cells within reach. The empty block stands in where there are fewer than four."""
     left, bottom = locate(index.grid, x - reach_um, y - reach_um)
@@ -83,12 +111,12 @@ def newest_blocks(index: PointIndex, x: float, y: float, reach_um: float) -> Fou
     )
 
 
-@part
+@inlined
 def older_blocks(blocks: Records, four: Four) -> Four:
     return blocks[four[0]].older, blocks[four[1]].older, blocks[four[2]].older, blocks[four[3]].older
 
 
-@part
+@inlined
 def point_in(blocks: Records, four: Four, lane: int) -> int:
     """The point in one of four blocks' lanes. Indexing `four` would be a jump that is hard to foresee."""
     one, other = (four[1], four[3]) if lane & LANES else (four[0], four[2])
@@ -126,15 +154,16 @@ def closest_lanes(
             lanes = list(range(2 * one.type.count))
             return builder.shuffle_vector(one, other, ir.VectorType(word, len(lanes))(lanes))
 
-        def field(row: int, kind: Any) -> Any:
-            rows = (builder.bitcast(start, ir.VectorType(kind, LANES).as_pointer()) for start in starts)
-            a, b, c, d = (builder.load(builder.gep(each, [word(row)]), align=4) for each in rows)
+        def field(name: str, kind: Any) -> Any:
+            offset, lanes = blocks.dtype.offset(name), ir.VectorType(kind, LANES)
+            rows = (cgutils.get_record_member(builder, start, offset, lanes) for start in starts)
+            a, b, c, d = (builder.load(each, align=4) for each in rows)
             return joined(joined(a, b), joined(c, d))
 
         u, v, cone, beyond = map(spread, args[2:6])
-        du, dv = builder.fsub(field(0, real), u), builder.fsub(field(1, real), v)
+        du, dv = builder.fsub(field("u", real), u), builder.fsub(field("v", real), v)
         squares = builder.fadd(builder.fmul(du, du), builder.fmul(dv, dv))
-        is_other = builder.icmp_signed("!=", field(2, word), cone)
+        is_other = builder.icmp_signed("!=", field("cone", word), cone)
         counts = builder.and_(is_other, builder.fcmp_ordered(">", squares, beyond))
         squares = builder.select(counts, squares, spread(real(np.inf)))
         bits = builder.bitcast(squares, cone.type)  # which sort as the numbers do, and more quickly

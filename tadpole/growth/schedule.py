@@ -2,28 +2,48 @@
 
 In each queue the waves are: the pioneers that start at a soma, their followers, the pioneers that are
 planned branches, and their followers. Within a wave each cone releases its `successor` as it starts, and
-that starts its `delay` later. Dendrites wait for nothing.
+that starts its `delay` later. Dendrites wait for nothing, and nor does a neurite that has its own `start_h`.
 """
 
 import numpy as np
 
 from tadpole.anatomy.sprouts import DENDRITE, NONE
-from tadpole.growth.records import NEVER
+from tadpole.growth.cone import NEVER
 from tadpole.model.interactions import Schedule
+from tadpole.model.model import Model
 from tadpole.seeds import stream
-from tadpole_base.values import Ints, Records, record
+from tadpole_base.records import KernelRecord
+from tadpole_base.values import Ints, Records
 
-WAVE = record(ints="unfinished successor")  # the cone that it releases when it has finished
+_ALL_TOGETHER = {"pioneers": 10**9, "secondary_delay_ticks": 0}
 
 
-def plan_waves(cones: Records, sprouts: Records, schedule: Schedule, seed: int) -> Records:
+class Wave(KernelRecord):
+    unfinished: int
+    successor: int  # the cone that it releases when it has finished
+
+
+def schedule_of(model: Model) -> Schedule:
+    """Where a cue changes in time, all neurites start together unless the model has a schedule of its own."""
+    is_timed = any(cue.is_timed for cue in model.cues.values())
+    return (
+        Schedule.model_validate(_ALL_TOGETHER)
+        if is_timed and model.schedule == Schedule()
+        else model.schedule
+    )
+
+
+def plan_waves(cones: Records, sprouts: Records, schedule: Schedule, seed: int, tick_h: float) -> Records:
     """Fill in each cone's part in the schedule, and give the waves. Nothing waits for wave 0."""
     types, sides, is_branch = sprouts["type"], sprouts["side"], sprouts["on"] != NONE
-    queued = sprouts["stem"] < DENDRITE
-    cones["start_tick"], cones["successor"] = np.where(queued, NEVER, 0), NONE
+    has_own_start = ~np.isnan(sprouts["start_h"])
+    queued = (sprouts["stem"] < DENDRITE) & ~has_own_start
     if schedule.secondary_delay_ticks is not None:
+        cones["delay"] = (queued & is_branch) * schedule.secondary_delay_ticks
         queued &= ~is_branch
-        cones["waits_for_bud"], cones["delay"] = is_branch, is_branch * schedule.secondary_delay_ticks
+    cones["waits_for_bud"] = is_branch & ~queued
+    cones["earliest_tick"] = np.ceil(np.nan_to_num(sprouts["start_h"]) / tick_h - 1e-9).clip(max=NEVER // 2)
+    cones["start_tick"] = np.where(queued | is_branch, NEVER, cones["earliest_tick"])
 
     from_head = np.flatnonzero(queued)[np.argsort(sprouts["x_um"][queued], kind="stable")]
     for label, members in split(from_head, (types * 2 + is_branch) * sides * 2 + sides):
@@ -36,11 +56,13 @@ def plan_waves(cones: Records, sprouts: Records, schedule: Schedule, seed: int) 
                 successors[-1] = members[0]
             else:
                 cones["start_tick"][members[0]] = 0
-            cones["wave"][members], cones["successor"][members[:-1]] = len(successors), members[1:]
+            cones["wave"][members] = len(successors)
+            cones["successor"][members[:-1]] = members[1:]
             cones["delay"][members[1:]] = schedule.interval_ticks * (turn % 2)  # pioneers go together
             successors.append(NONE)
-    waves = np.zeros(len(successors), WAVE)
-    waves["unfinished"], waves["successor"] = np.bincount(cones["wave"], minlength=len(waves)), successors
+    waves = Wave.new(len(successors))
+    waves["unfinished"] = np.bincount(cones["wave"], minlength=len(waves))
+    waves["successor"] = successors
     return waves
 
 

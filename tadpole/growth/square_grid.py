@@ -5,10 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tadpole.growth.kernel_parts import part
+from tadpole_base.inlining import inlined
 from tadpole_base.jit import kernel
 from tadpole_base.values import Floats, Ints
 
+TOUCH_UM = 1e-7  # nearer than this is touching, so that rounding never lets a cone through
 _NO_SIGN = 2**62 - 1  # tells the compiler that an index never counts from the end
 
 
@@ -30,7 +31,7 @@ def make_grid(bounds_um: tuple[float, float, float, float], cell_um: float, most
     return Grid(float(x0), float(y0), cell_um, int(width / cell_um) + 1, int(height / cell_um) + 1)
 
 
-@part
+@inlined
 def locate(grid: Grid, x: float, y: float) -> tuple[int, int]:
     """The column and row of a point."""
     scale = 1 / grid.cell_um
@@ -40,7 +41,7 @@ def locate(grid: Grid, x: float, y: float) -> tuple[int, int]:
     )
 
 
-@part
+@inlined
 def cell_of(grid: Grid, x: float, y: float) -> int:
     """The number of a point's cell."""
     column, row = locate(grid, x, y)
@@ -75,7 +76,7 @@ def _cells_near(grid: Grid, lines: Floats, reach_um: float, pairs: Ints) -> int:
     return count
 
 
-@part
+@inlined
 def distance_to_line(x: float, y: float, x0: float, y0: float, x1: float, y1: float) -> float:
     """From a point to the nearest point of a straight line of some length."""
     dx, dy = x1 - x0, y1 - y0
@@ -83,7 +84,28 @@ def distance_to_line(x: float, y: float, x0: float, y0: float, x1: float, y1: fl
     return math.sqrt((x0 + along * dx - x) ** 2 + (y0 + along * dy - y) ** 2)
 
 
-@part
+@inlined
 def side_of(x: float, y: float, x0: float, y0: float, x1: float, y1: float) -> float:
     """Positive if a point lies to the left of a line, and negative to its right."""
     return (x1 - x0) * (y - y0) - (y1 - y0) * (x - x0)
+
+
+@inlined
+def touches(x: float, y: float, to_x: float, to_y: float, x0: float, y0: float, x1: float, y1: float) -> bool:
+    """Whether a step meets a straight line."""
+    before, after = side_of(x, y, x0, y0, x1, y1), side_of(to_x, to_y, x0, y0, x1, y1)
+    if before * after > 0 and min(abs(before), abs(after)) > TOUCH_UM * (abs(x1 - x0) + abs(y1 - y0)):
+        return False  # well to one side, as most steps are
+    return (
+        (before * after < 0 and side_of(x0, y0, x, y, to_x, to_y) * side_of(x1, y1, x, y, to_x, to_y) < 0)
+        or distance_to_line(to_x, to_y, x0, y0, x1, y1) < TOUCH_UM
+        or distance_to_line(x0, y0, x, y, to_x, to_y) < TOUCH_UM
+        or distance_to_line(x1, y1, x, y, to_x, to_y) < TOUCH_UM
+    )
+
+
+@inlined
+def ray_passes(x: float, y: float, edges: Floats, edge: int) -> bool:
+    """Whether a ray from a point, along x, passes this one of the edges."""
+    x0, y0, x1, y1 = edges[edge, 0], edges[edge, 1], edges[edge, 2], edges[edge, 3]
+    return (y0 > y) != (y1 > y) and x < x0 + (y - y0) / (y1 - y0) * (x1 - x0)

@@ -7,43 +7,46 @@ from collections.abc import Sequence
 import numpy as np
 
 from tadpole.anatomy.sprouts import PRIMARY
-from tadpole.growth.records import Pool, Terms
+from tadpole.growth.plan import Plan
+from tadpole.growth.pool import Pool
+from tadpole.growth.world import World
+from tadpole.model.cues import MapCue
 from tadpole.model.model import Model
-from tadpole.model.tissue import MapCue
 from tadpole_base.values import Records, joined_records
 
 _SOME = 0.25  # of a type's cones
 _log = logging.getLogger(__name__)
 
 
-def warn_of_surprises(pools: Sequence[Pool], terms: Terms, model: Model) -> None:
+def warn_of_surprises(pools: Sequence[Pool], plan: Plan) -> None:
     """For each type, say if cues have thrown its cones about, or if its axons have ended at the midline."""
     if not pools:
         return
+    world, model = plan.world, plan.model
     every = joined_records([pool.cones[: pool.counts[0].cones] for pool in pools])
-    types = terms.sprouts["type"][every["sprout"]]
+    types = world.sprouts["type"][every["sprout"]]
     for index, name in enumerate(model.types):
         if len(cones := every.compress((types == index) & (every["laid"] > 0))):
-            _warn_of_overshoots(name, cones, terms, model)
-            _warn_of_the_midline(name, cones, terms, model)
+            _warn_of_overshoots(name, cones, world, model)
+            _warn_of_the_midline(name, cones, world, model)
 
 
-def _warn_of_overshoots(name: str, cones: Records, terms: Terms, model: Model) -> None:
+def _warn_of_overshoots(name: str, cones: Records, world: World, model: Model) -> None:
     """A pull that is too strong for the step can even drive cones the wrong way."""
-    share = cones["overshoots"].sum() / cones["laid"].sum()
+    share = cones["overshoots"].sum() / cones["draws"].sum()
     if share > 0.5:  # fewer are usual, where cones circle a source
         _log.warning(
             f"types.{name}: cues turned its growth cones by more than a right angle in {share:.0%} of their "
             "steps, so they do not follow the gradient. Keep sensitivity × gradient below 1."
         )
     elif (cones["overshoots"] > 0).mean() > _SOME:
-        responses = terms.responses[cones["sprout"]]
+        responses = world.responses[cones["sprout"]]
         for cue, own in zip(sorted(model.cues), responses.T, strict=True):
             sensitivity = np.abs([own["start"], own["final"]]).max()
             if sensitivity * _steepest(model.cues[cue]) > math.pi / 2:
                 _log.warning(
                     f"types.{name}: the sharp edges of cues.{cue} turn its growth cones by more than a right "
-                    "angle, which can send them the wrong way. Keep sensitivity × gradient below 1."
+                    "angle, which can send them the wrong way. Give them filopodia_um = 8, or smooth the map."
                 )
 
 
@@ -51,18 +54,15 @@ def _steepest(cue: object) -> float:
     """The largest change for each µm between two points of a map."""
     if not isinstance(cue, MapCue):
         return 0.0
-    values = np.array(cue.values)
-    return max(
-        np.abs(np.diff(values, axis=axis)).max() * (values.shape[axis] - 1) / (end - start)
-        for axis, (start, end) in enumerate([cue.y_um, cue.x_um])
-    )
+    levels, (*_, dx, dy) = cue.levels(), cue.grid_um
+    return max(np.abs(np.diff(levels, axis=1)).max() / dx, np.abs(np.diff(levels, axis=0)).max() / dy)
 
 
-def _warn_of_the_midline(name: str, cones: Records, terms: Terms, model: Model) -> None:
+def _warn_of_the_midline(name: str, cones: Records, world: World, model: Model) -> None:
     tissue = model.tissue
     if tissue.sides == 1 or model.types[name].crossing:
         return
-    axons = cones.compress(terms.sprouts["stem"][cones["sprout"]] == PRIMARY)
+    axons = cones.compress(world.sprouts["stem"][cones["sprout"]] == PRIMARY)
     ended = (axons["y_um"] < tissue.y_um[0] + tissue.step_um) & (axons["steps"] < axons["last_step"])
     if ended.sum() > _SOME * len(axons):
         _log.warning(

@@ -1,86 +1,107 @@
-"""What happens between steps: cones start, branch and end. Both engines begin and end each tick with this.
+"""What happens between steps: cones start, branch, retract and end. Both engines run this in each tick.
 
 A step changes only its own cone, so the order in which cones step cannot change a result.
 """
 
 from tadpole.anatomy.sprouts import NONE
-from tadpole.growth.branching import MOST_NEW_CONES, branch_if_due, new_threshold
-from tadpole.growth.kernel_parts import part
-from tadpole.growth.records import NEVER, Pool, Terms
-from tadpole_base.values import Record
+from tadpole.growth.branching import branch_if_due, new_threshold
+from tadpole.growth.cone import NEVER, Cone
+from tadpole.growth.pool import Counts, Pool
+from tadpole.growth.retraction import retract_if_due
+from tadpole.growth.schedule import Wave
+from tadpole.growth.tracks import note_sighting
+from tadpole.growth.world import World
+from tadpole_base.inlining import inlined
 
 
-@part
-def has_room(pool: Pool) -> bool:
-    """Whether the pool's arrays can take all that one tick may add."""
-    counts = pool.counts[0]
-    new_cones = MOST_NEW_CONES * counts.unfinished * counts.budding
-    has_points = counts.points + 2 * counts.unfinished <= len(pool.points)
-    return has_points and counts.cones + new_cones <= len(pool.cones)
-
-
-@part
-def begin_tick(pool: Pool, terms: Terms) -> None:
+@inlined
+def begin_tick(pool: Pool, world: World) -> None:
     """Go to the next tick in which a cone grows, and make ready those that start in it."""
-    counts, i = pool.counts[0], 0
+    counts: Counts = pool.counts[0]
     counts.tick = counts.next_tick
+    i = 0
     while counts.tick == counts.next_start and i < counts.active:  # which rises as cones release others
-        cone = pool.cones[pool.active[i]]
+        cone: Cone = pool.cones[pool.active[i]]
         if cone.start_tick == counts.tick:
-            cone.growing, cone.threshold = cone.placed, new_threshold(cone)
-            if not terms.steering.senses_own_trail:
-                cone.blind_to = cone.index
-            if not terms.steering.senses_parent and cone.parent != NONE:
-                cone.also_blind_to = cone.parent
-            release(pool, cone.successor, counts.tick)
+            _start(cone, pool, world)
         i += 1
 
 
-@part
-def has_news(cone: Record) -> bool:
+@inlined
+def _start(cone: Cone, pool: Pool, world: World) -> None:
+    cone.growing = cone.placed
+    cone.threshold = new_threshold(cone)
+    if not world.steering.senses_own_trail:
+        cone.blind_to = cone.index
+    if not world.steering.senses_parent and cone.parent != NONE:
+        cone.also_blind_to = cone.parent
+    _release(pool, cone.successor, pool.counts[0].tick)
+
+
+@inlined
+def has_news(cone: Cone) -> bool:
     """Whether a cone has ended, or has reached a planned branch."""
     return not cone.growing or 0 <= cone.bud_steps <= cone.steps
 
 
-@part
-def end_tick(pool: Pool, terms: Terms, budding: bool | None) -> None:
-    """Start branches, drop the cones that have ended, and release those that waited for either.
+@inlined
+def end_tick(pool: Pool, world: World, remodels: bool | None) -> None:
+    """Branch and retract, drop the cones that have ended, and release those that waited.
 
-    Where `budding` is None nothing can branch, and numba leaves that code out: a first run is sooner.
+    Where `remodels` is None nothing can branch or retract, and numba leaves that code out, so that a first
+    run is sooner.
     """
-    counts = pool.counts[0]
+    counts: Counts = pool.counts[0]
     for i in range(counts.active):
-        cone = pool.cones[pool.active[i]]
+        cone: Cone = pool.cones[pool.active[i]]
         if cone.start_tick > counts.tick:
             continue
-        if budding is not None:
-            branch_if_due(cone, pool, terms)
+        if remodels is not None:
+            branch_if_due(cone, pool, world)
+            retract_if_due(cone, pool, world)
+            note_sighting(cone, pool, world)
         if 0 <= cone.bud_steps <= cone.steps and pool.cones[cone.bud].placed:
             cone.bud_steps = NONE
             if pool.cones[cone.bud].waits_for_bud:
-                release(pool, cone.bud, counts.tick + 1)
+                _release(pool, cone.bud, counts.tick + 1)
         if not cone.growing:
-            wave = pool.waves[cone.wave]
-            wave.unfinished, counts.unfinished = wave.unfinished - 1, counts.unfinished - 1
-            if not wave.unfinished:
-                release(pool, wave.successor, counts.tick + 1)
+            _finish(cone, pool)
+    _keep_the_growing(pool)
 
-    kept, counts.next_tick, counts.next_start = 0, NEVER, NEVER
+
+@inlined
+def _finish(cone: Cone, pool: Pool) -> None:
+    counts: Counts = pool.counts[0]
+    wave: Wave = pool.waves[cone.wave]
+    counts.unfinished -= 1
+    wave.unfinished -= 1
+    if not wave.unfinished:
+        _release(pool, wave.successor, counts.tick + 1)
+
+
+@inlined
+def _keep_the_growing(pool: Pool) -> None:
+    """Also find the next tick in which any cone grows, and the next in which one starts."""
+    counts: Counts = pool.counts[0]
+    counts.next_tick = counts.next_start = NEVER
+    kept = 0
     for i in range(counts.active):
-        cone = pool.cones[pool.active[i]]
+        cone: Cone = pool.cones[pool.active[i]]
         if cone.growing:
-            pool.active[kept], kept = cone.index, kept + 1
+            pool.active[kept] = cone.index
+            kept += 1
             counts.next_tick = min(counts.next_tick, max(cone.start_tick, counts.tick + 1))
             if counts.tick < cone.start_tick < counts.next_start:
                 counts.next_start = cone.start_tick
     counts.active = kept
 
 
-@part
-def release(pool: Pool, index: int, tick: int) -> None:
+@inlined
+def _release(pool: Pool, index: int, tick: int) -> None:
     """Let a cone start in this tick, or its delay later."""
     if index != NONE:
-        counts, cone = pool.counts[0], pool.cones[index]
-        cone.start_tick = tick + cone.delay
+        counts: Counts = pool.counts[0]
+        cone: Cone = pool.cones[index]
+        cone.start_tick = max(tick + cone.delay, cone.earliest_tick)
         pool.active[counts.active] = index
         counts.active += 1

@@ -2,14 +2,13 @@
 
 import math
 
-from tadpole.growth.kernel_parts import part
-from tadpole.growth.square_grid import distance_to_line, side_of
-from tadpole_base.values import Bools, Floats, Ints, Record
+from tadpole.growth.square_grid import TOUCH_UM, distance_to_line, ray_passes, touches
+from tadpole.growth.world import Kind
+from tadpole_base.inlining import inlined
+from tadpole_base.values import Bools, Floats, Ints
 
-TOUCH_UM = 1e-7  # nearer than this is touching, so that rounding never lets a cone through
 
-
-@part
+@inlined
 def slide(
     x: float, y: float, cos: float, sin: float, step_um: float, walls: Floats, near: Ints, stops: Bools
 ) -> tuple[float, float]:
@@ -33,37 +32,21 @@ def slide(
     return best_cos, best_sin
 
 
-@part
-def is_within(x: float, y: float, region: Record, edges: Floats) -> bool:
-    """Whether a point is in a region: whether a ray from it crosses an odd number of the region's edges."""
+@inlined
+def is_within(x: float, y: float, region: Kind, edges: Floats) -> bool:
+    """Whether a point is in a region: whether a ray from it passes an odd number of the region's edges."""
     within = False
     if region.x0 <= x <= region.x1 and region.y0 <= y <= region.y1:
         for edge in range(region.first_edge, region.last_edge):
-            x0, y0, x1, y1 = edges[edge, 0], edges[edge, 1], edges[edge, 2], edges[edge, 3]
-            within ^= (y0 > y) != (y1 > y) and x < x0 + (y - y0) / (y1 - y0) * (x1 - x0)
+            within ^= ray_passes(x, y, edges, edge)
     return within
 
 
-@part
+@inlined
 def _is_free(x: float, y: float, to_x: float, to_y: float, walls: Floats, near: Ints, stops: Bools) -> bool:
     for wall in near:
-        if stops[wall] and _touches(
+        if stops[wall] and touches(
             x, y, to_x, to_y, walls[wall, 0], walls[wall, 1], walls[wall, 2], walls[wall, 3]
         ):
             return False
     return True
-
-
-@part
-def _touches(
-    x: float, y: float, to_x: float, to_y: float, x0: float, y0: float, x1: float, y1: float
-) -> bool:
-    before, after = side_of(x, y, x0, y0, x1, y1), side_of(to_x, to_y, x0, y0, x1, y1)
-    if before * after > 0 and min(abs(before), abs(after)) > TOUCH_UM * (abs(x1 - x0) + abs(y1 - y0)):
-        return False  # well to one side, as most steps are
-    return (
-        (before * after < 0 and side_of(x0, y0, x, y, to_x, to_y) * side_of(x1, y1, x, y, to_x, to_y) < 0)
-        or distance_to_line(to_x, to_y, x0, y0, x1, y1) < TOUCH_UM
-        or distance_to_line(x0, y0, x, y, to_x, to_y) < TOUCH_UM
-        or distance_to_line(x1, y1, x, y, to_x, to_y) < TOUCH_UM
-    )

@@ -13,11 +13,14 @@ from pydantic import ValidationError
 from tadpole.anatomy.anatomy import draw_anatomy
 from tadpole.anatomy.barriers import shapes_of, straight_pieces, with_gaps
 from tadpole.anatomy.cells import Cells
+from tadpole.anatomy.sprouts import NONE
 from tadpole.animal.animal import Animal
 from tadpole.animal.injuries import Injury, Regrowth
 from tadpole.errors import InputError
-from tadpole.growth.neurites import Neurites, joined
-from tadpole.growth.pool_plans import Tracts, make_plan
+from tadpole.growth.engine import Engine
+from tadpole.growth.neurites import joined
+from tadpole.growth.old_points import Tracts
+from tadpole.growth.plan import Plan, make_plan
 from tadpole.growth.rules.rule import Rule, checked_rules
 from tadpole.injury.stumps import grafted, renamed, stump_sprouts
 from tadpole.injury.synapses import with_new_crossings
@@ -31,7 +34,7 @@ _log = logging.getLogger(__name__)
 
 
 class Healing:
-    """The `plan` by which either engine regrows an animal's stumps, and the animal that results."""
+    """The plan by which either engine regrows an animal's stumps, and the animal that results."""
 
     def __init__(
         self, animal: Animal, model: Model, seed: int, guides: bool, scar: Scar, rules: Iterable[Rule]
@@ -39,6 +42,7 @@ class Healing:
         axons, fresh = animal.grown("Regrowth")[0], _fresh_injuries(animal)
         self.injured, self.model, self.seed = animal, model, checked_seed(seed)
         self.guides, self.rules = bool(guides), checked_rules(rules)
+        self.cells = animal.cells
         check_changes(animal.model, model)
         cells, at_birth = draw_anatomy(model, animal.seed or 0)
         _check_cells(animal.cells, cells)
@@ -47,30 +51,41 @@ class Healing:
 
         living = joined([axons, animal.dendrites]) if animal.dendrites else axons
         lost = [injury.lost for injury in fresh if injury.lost]
-        sprouts, stumps = stump_sprouts(living, lost, at_birth, model.tissue.step_um)
+        self._sprouts, stumps = stump_sprouts(living, lost, at_birth, model.tissue.step_um)
         self.scar = _scar(fresh, scar)
         scars = [self.scar, *(injury.regrowth.scar for injury in animal.injuries if injury.regrowth)]
         dead = [injury.lost for injury in animal.injuries if injury.lost and guides]
-        among = Tracts([living, *dead], cells.type, stumps, straight_pieces(shapes_of(filter(None, scars))))
-        self.plan = make_plan(model, sprouts, self._draws, rules=self.rules, among=among)
-        self._warn(len(sprouts))
+        self._among = Tracts(
+            [living, *dead], cells.type, stumps, straight_pieces(shapes_of(filter(None, scars)))
+        )
 
-    def animal_with(self, grown: Neurites, engine: str) -> Animal:
-        """The animal whose stumps have `grown` these."""
-        before, grown = self.injured, renamed(grown, self._draws)
+    def plan(self) -> Plan:
+        plan = make_plan(
+            self.model, self._sprouts, self._draws, self.cells, rules=self.rules, among=self._among
+        )
+        self._warn(plan)
+        return plan
+
+    def animal(self, engine: Engine, engine_name: str) -> Animal:
+        """The animal whose stumps have grown as far as the engine has."""
+        before, stumps = self.injured, self._sprouts[self._sprouts["on"] == NONE]
+        grown, tracks = renamed(engine.neurites(), stumps, self._draws), engine.tracks()
+        tracks = tracks and renamed(tracks, stumps, self._draws)
         (old_axons, _), (new_axons, new_dendrites) = before.grown("Regrowth"), grown.parted()
         from_tick = 1 + max(
             each.last_tick.max(initial=-1) for each in (old_axons, before.dendrites or old_axons)
         )
-        axons, number = grafted(old_axons, new_axons, from_tick)
-        dendrites = before.dendrites and grafted(before.dendrites, new_dendrites, from_tick)[0]
+        axons, number = grafted(old_axons, new_axons, from_tick, from_h := _end_h(before))
+        dendrites = before.dendrites and grafted(before.dendrites, new_dendrites, from_tick, from_h)[0]
         after = replace(before, axons=axons, dendrites=dendrites, swimming=None, physiology=None)
 
         shapes = shapes_of(injury.cut for injury in before.injuries if injury.cut)
         crossings = with_new_crossings(before, after, number, new_dendrites, shapes, self._draws)
         connectome = crossings.connectome(before.cells, before.model.synapses)
-        made, texts = len(connectome) - len(before.connectome), tuple(rule.as_text() for rule in self.rules)
-        regrowth = Regrowth(self.seed, engine, self.model, texts, self.guides, grown, made, self.scar)
+        made, texts = len(connectome) - len(before.connectome), engine.plan.rules.texts
+        regrowth = Regrowth(
+            self.seed, engine_name, self.model, texts, self.guides, grown, made, self.scar, tracks, from_h
+        )
         return replace(
             after,
             crossings=crossings,
@@ -78,10 +93,10 @@ class Healing:
             injuries=(*before.injuries[:-1], replace(before.injuries[-1], regrowth=regrowth)),
         )
 
-    def _warn(self, stumps: int) -> None:
-        if not stumps:
+    def _warn(self, plan: Plan) -> None:
+        if not len(self._sprouts):
             _log.warning("The lesion left no stump, so nothing regrows.")
-        elif self.guides and not self.plan.terms.forms["senses"].any():
+        elif self.guides and not plan.world.kinds["senses"].any():
             _log.warning(
                 "The dead tracts guide nothing, since no cone senses other axons. Set a fasciculation."
             )
@@ -90,6 +105,12 @@ class Healing:
             _log.warning(
                 "The animal grew by rules (%s), and regrows without them unless you give them again.", names
             )
+
+
+def _end_h(animal: Animal) -> float:
+    """When the last of its living points was laid. The times of a regrowth go on from there."""
+    parts = (each for each in (animal.axons, animal.dendrites) if each)
+    return max((float(each.time_h.max()) for each in parts if each.time_h is not None), default=0.0)
 
 
 def _fresh_injuries(animal: Animal) -> list[Injury]:

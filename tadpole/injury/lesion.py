@@ -101,7 +101,7 @@ def check_cut(shapes: list[shapely.Geometry], tissue: Tissue, cells: Cells | Non
     check_limit(
         "barrier_segments", shapely.get_num_coordinates(shapes).sum(), "The number of points in the cut"
     )
-    corners_um = np.reshape(extent_um(tissue), (2, 2))
+    corners_um = np.reshape(tissue.extent_um, (2, 2))
     if cells is not None:
         for cell in np.flatnonzero(np.isnan(cells.x_um))[:1]:
             raise InputError(
@@ -115,12 +115,6 @@ def check_cut(shapes: list[shapely.Geometry], tissue: Tissue, cells: Cells | Non
             f"The cut (x {left:g} to {right:g}, y {bottom:g} to {top:g} µm) misses the tissue (x {x0:g} to "
             f"{x1:g}, y {y0:g} to {y1:g} µm). Move it, or mend the scale of its drawing with um_per_unit."
         )
-
-
-def extent_um(tissue: Tissue) -> tuple[float, float, float, float]:
-    """x0, y0, x1, y1 of the whole tissue, with both sides if it has two."""
-    x0, y0, x1, y1 = tissue.bounds_um
-    return x0, -y1 if tissue.sides == 2 else y0, x1, y1
 
 
 def _without_axons(

@@ -6,11 +6,12 @@ from pathlib import Path
 import numpy as np
 
 from tadpole.animal.animal import Animal
+from tadpole.animal.mesa_model import GrowthModel, seed_of
 from tadpole.errors import checked
 from tadpole.growth.agents import GrowthCone
-from tadpole.growth.model import GrowthModel
 from tadpole.growth.rules.rule import Rule
 from tadpole.injury.healing import Healing, Scar
+from tadpole.model.load import load_model
 from tadpole.model.model import Model
 
 
@@ -34,15 +35,8 @@ class RegrowthModel(GrowthModel):
         rng: int | str | np.random.Generator | None = None,
     ) -> None:
         injured.grown("Regrowth")
-        super().__init__(
-            injured.model if model is None else model, seed, cone=cone, types=(), rules=rules, rng=rng
-        )
-        self._healing = Healing(injured, self.description, self.seed, guides, scar, self.rules)
-        self.injured, self.scar, self.cells = injured, self._healing.scar, injured.cells
-        self.chosen = np.isin(np.arange(len(self.cells)), self._healing.plan.terms.sprouts["cell"])
-        self.follow(self._healing.plan)
-
-    def animal(self) -> Animal:
-        """The animal, wired as far as its stumps have grown."""
-        engine = "mesa" if self._cone is GrowthCone else f"mesa, {self._cone.__name__}"
-        return self._healing.animal_with(self.neurites(), engine)
+        model = load_model(injured.model if model is None else model)
+        healing = Healing(injured, model, seed_of(seed, rng), guides, scar, rules)
+        self._start_from(healing, cone)
+        self.injured, self.scar = injured, healing.scar
+        self.chosen = np.isin(np.arange(len(self.cells)), self.plan.world.sprouts["cell"])

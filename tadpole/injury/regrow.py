@@ -2,21 +2,20 @@
 
 from collections.abc import Iterable
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from tadpole.animal.animal import Animal
-from tadpole.animal.grow import check_engine, run_agents
+from tadpole.animal.growth import Growth, check_engine, cone_argument
 from tadpole.errors import checked
-from tadpole.growth.compiled import grow_compiled
 from tadpole.growth.rules.rule import Rule
 from tadpole.injury.healing import Healing, Scar
 from tadpole.model.load import load_model
 from tadpole.model.model import Model
 from tadpole.model.options import option_keys
-from tadpole.progress import progress_bar
 
 if TYPE_CHECKING:
     from tadpole.growth.agents import GrowthCone
+    from tadpole.injury.model import RegrowthModel
 
 
 @checked
@@ -46,11 +45,22 @@ def regrow(
     if engine == "mesa":
         from tadpole.injury.model import RegrowthModel
 
-        how: dict[str, Any] = {"guides": guides, "scar": scar, "rules": rules} | (
-            {"cone": cone} if cone else {}
+        agents = RegrowthModel(
+            animal, model, seed, guides=guides, scar=scar, rules=rules, **cone_argument(cone)
         )
-        run_agents(growth := RegrowthModel(animal, model, seed, **how), progress)
-        return growth.animal()
-    healing = Healing(animal, model, seed, guides, scar, rules)
-    with progress_bar("Regrowing", healing.plan.steps, progress) as report:
-        return healing.animal_with(grow_compiled(healing.plan, report), engine)
+        growth = _Regrowth(agents, progress)
+    else:
+        growth = _Regrowth(Healing(animal, model, seed, guides, scar, rules), progress)
+    growth.advance()
+    return growth.animal()
+
+
+class _Regrowth(Growth):
+    _label = "Regrowing"
+
+    def __init__(self, start: "Healing | RegrowthModel", progress: bool) -> None:
+        self._progress = progress
+        if isinstance(start, Healing):
+            self._use_compiled(start)
+        else:
+            self._use_agents(start)

@@ -2,15 +2,18 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
-from itertools import pairwise
+from typing import TypeVar
 
 import numpy as np
 
 from tadpole.anatomy.sprouts import NONE, PRIMARY, SECONDARY
-from tadpole.growth.neurites import COLUMNS, Neurites
-from tadpole.growth.records import NEVER
+from tadpole.growth.cone import NEVER
+from tadpole.growth.neurites import COLUMNS, Neurites, spans
+from tadpole.growth.tracks import Tracks
 from tadpole.seeds import stream
 from tadpole_base.values import Ints, Records
+
+_Named = TypeVar("_Named", Neurites, Tracks)
 
 
 def places(neurites: Neurites, cell: Ints, lineage: Ints) -> Ints:
@@ -51,7 +54,7 @@ def stump_sprouts(
         neurites.order[stumps],
         NONE,
     )
-    sprouts["crosses"] = neurites.emergence[stumps] >= counts
+    sprouts["is_commissural"] = neurites.emergence[stumps] >= counts
     sprouts["path_um"] = (neurites.steps_from_soma()[stumps] + counts - 1) * step_um
     steps = _steps_at_start(neurites)[stumps] + np.maximum(counts - 1 - neurites.emergence[stumps], 0)
     sprouts["grown_um"] = steps * step_um
@@ -63,7 +66,9 @@ def stump_sprouts(
     )
 
     secondaries = _secondaries(neurites, sprouts, at_birth, step_um)
-    return np.concatenate([sprouts, secondaries]), np.append(stumps, np.full(len(secondaries), NONE))
+    sprouts = np.concatenate([sprouts, secondaries])
+    sprouts["start_h"] *= 0  # what had a time of its own starts at once
+    return sprouts, np.append(stumps, np.full(len(secondaries), NONE))
 
 
 def _steps_at_start(neurites: Neurites) -> Ints:
@@ -91,13 +96,14 @@ def _secondaries(neurites: Neurites, stumps: Records, at_birth: Records, step_um
     return planned
 
 
-def renamed(grown: Neurites, seed: int) -> Neurites:
+def renamed(grown: _Named, stumps: Records, seed: int) -> _Named:
     """New branches are named by where they start on what is new, so they could take the names of old ones."""
-    is_new = (grown.parent != NONE) & (grown.lineage >= NEVER)
+    names = zip(stumps["cell"].tolist(), stumps["lineage"].tolist(), strict=True)
+    is_new = (_found(names, grown.cell, grown.lineage) == NONE) & (grown.lineage >= NEVER)
     return replace(grown, lineage=grown.lineage ^ is_new * stream(seed, "lineages").integers(NEVER))
 
 
-def grafted(old: Neurites, grown: Neurites | None, from_tick: int) -> tuple[Neurites, Ints]:
+def grafted(old: Neurites, grown: Neurites | None, from_tick: int, from_h: float) -> tuple[Neurites, Ints]:
     """The neurites with each stump carried on and each new branch added, and each old one's new place."""
     if grown is None:
         return old, np.arange(len(old))
@@ -118,16 +124,24 @@ def grafted(old: Neurites, grown: Neurites | None, from_tick: int) -> tuple[Neur
     counts = np.append(old.counts, np.zeros(len(branches), int))
     counts[row] = offset + grown.counts
 
-    pieces = [[old.points_um[a:b]] for a, b in pairwise(old.first.tolist())] + [[] for _ in branches]
-    for index, (a, b) in zip(row.tolist(), pairwise(grown.first.tolist()), strict=True):
-        pieces[index].append(grown.points_um[a + len(pieces[index]) : b])
     order = np.argsort(columns["cell"], kind="stable")
     place = np.append(np.argsort(order), NONE)
     columns["parent"] = place[columns["parent"]]
+
+    # Each neurite has its old points and then its new ones, of which either may be none.
+    starts, stops = np.zeros((2, len(counts), 2), int)
+    starts[: len(old), 0], stops[: len(old), 0] = old.first[:-1], old.first[1:]
+    starts[row, 1] = len(old.points_um) + grown.first[:-1] + (grown.parent == NONE)
+    stops[row, 1] = len(old.points_um) + grown.first[1:]
+    rows = spans(starts[order].ravel(), stops[order].ravel())
+    time_h = None
+    if old.time_h is not None and grown.time_h is not None:
+        time_h = np.append(old.time_h, from_h + grown.time_h)[rows]
     whole = Neurites(
         **{name: column[order] for name, column in columns.items()},
         first=np.append(0, np.cumsum(counts[order])),
-        points_um=np.concatenate([np.empty((0, 2)), *(piece for i in order.tolist() for piece in pieces[i])]),
+        points_um=np.vstack([old.points_um, grown.points_um]).take(rows, axis=0),
+        time_h=time_h,
     )
     return whole, place[: len(old)]
 

@@ -20,7 +20,7 @@ def surviving(
     animal: Animal, cells: Cells, shapes: list[shapely.Geometry], axons: Severed, dendrites: Severed | None
 ) -> Crossings:
     """The animal's crossings that are still joined to both of their somata."""
-    old = _with_paths(animal)
+    old = with_paths(animal)
     kept = (np.asarray(old.path_um) <= axons.reach_um[old.axon]) & cells.alive[old.post]
     kept &= ~_cut_off(old, animal, shapes)
     if dendrites is not None:
@@ -52,7 +52,7 @@ def _lie_on(crossings: Crossings, dendrites: Neurites, step_um: float) -> Bools:
     return np.isin(np.arange(len(crossings)), near["j"][detour_um < 1e-10])
 
 
-def _with_paths(animal: Animal) -> Crossings:
+def with_paths(animal: Animal) -> Crossings:
     """Format 1 did not keep how far along its axon each crossing lies, so the crossings are found again."""
     axons, crossings = animal.grown("A lesion")
     if crossings.path_um is not None:

@@ -1,8 +1,9 @@
-"""Measures of an animal's wiring and activity. Each is a pure function that gives a pandas table."""
+"""Measures of an animal's shapes, wiring and activity. Each is a pure function that gives a pandas table."""
 
 from tadpole.measures.activity import firing, spikes, voltages
 from tadpole.measures.cells import with_cells
 from tadpole.measures.rhythms import bursts, episodes, head_to_tail_delay, phases, rhythm
+from tadpole.measures.shapes import length_inside, sholl, turning_angles
 from tadpole.measures.wiring import degrees, degrees_by_type, probability_by_distance, probability_by_type
 
 __all__ = [
@@ -12,11 +13,14 @@ __all__ = [
     "episodes",
     "firing",
     "head_to_tail_delay",
+    "length_inside",
     "phases",
     "probability_by_distance",
     "probability_by_type",
     "rhythm",
+    "sholl",
     "spikes",
+    "turning_angles",
     "voltages",
     "with_cells",
 ]

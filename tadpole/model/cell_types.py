@@ -244,7 +244,7 @@ class CellType(Morphology):
 
     @model_validator(mode="after")
     def _regions_have_axons(self) -> Self:
-        has_axons = any(form.primary for _, form in self.morphologies)
+        has_axons = any(morphology.primary for _, morphology in self.morphologies)
         for key in ("stop_in", "synapses_in"):
             if getattr(self, key) is not None and not has_axons:
                 raise ValueError(

@@ -17,9 +17,11 @@ from tadpole.model.cell_types import (
     Morphology,
     with_colours,
 )
+from tadpole.model.cues import Cue, MapCue, SecretedCue
 from tadpole.model.interactions import Fasciculation, Schedule, Synapses
+from tadpole.model.neurites import Neurite
 from tadpole.model.physiology import Physiology
-from tadpole.model.tissue import Barrier, Cue, MapCue, Tissue
+from tadpole.model.tissue import Barrier, Tissue
 
 
 def _name(text: str) -> str:
@@ -76,7 +78,32 @@ class Model(Section):
     @property
     def morphologies(self) -> list[tuple[str, Morphology]]:
         """Every morphology with its type's name."""
-        return [(name, form) for name, cell_type in self.types.items() for _, form in cell_type.morphologies]
+        return [
+            (name, morphology)
+            for name, cell_type in self.types.items()
+            for _, morphology in cell_type.morphologies
+        ]
+
+    @property
+    def has_clock(self) -> bool:
+        """Whether growth runs in hours, which it does if every neurite has a speed."""
+        return not self._without_speed
+
+    @property
+    def why_no_clock(self) -> str:
+        """The cause and the remedy, for a model that has no clock."""
+        return (
+            f"this model has no clock, since {next(iter(self._without_speed), '')} has no speed. "
+            "Give speed_um_per_h to every neurite"
+        )
+
+    @property
+    def _without_speed(self) -> list[str]:
+        return [key for key, neurite in self._neurites() if neurite.speed_um_per_h is None]
+
+    def _neurites(self) -> Iterator[tuple[str, Neurite]]:
+        for name, morphology in self.morphologies:
+            yield from ((f"types.{name}.{key}", neurite) for key, neurite in morphology.growing.items())
 
     @property
     def segment_count(self) -> int:
@@ -95,8 +122,8 @@ class Model(Section):
         for key, name in self._mentions_of_types():
             if name not in self.types:
                 raise ValueError(f"{key}: there is no cell type '{name}'. {did_you_mean(name, self.types)}")
-        for type_name, form in self.morphologies:
-            for cue in (cue for neurite in form.growing.values() for cue in neurite.cues):
+        for type_name, morphology in self.morphologies:
+            for cue in (cue for neurite in morphology.growing.values() for cue in neurite.cues):
                 if cue not in self.cues:
                     raise ValueError(
                         f"types.{type_name}: there is no cue '{cue}'. {did_you_mean(cue, self.cues)}"
@@ -109,6 +136,9 @@ class Model(Section):
                 yield from ((f"{section}.pairs.{first}", name) for name in (first, *row))
         for barrier_name, barrier in self.barriers.items():
             yield from ((f"barriers.{barrier_name}.types", name) for name in barrier.types or ())
+        for cue_name, cue in self.cues.items():
+            if isinstance(cue, SecretedCue) and cue.by is not None:
+                yield f"cues.{cue_name}.by", cue.by
         if self.measures.tract:
             yield "measures.tract.type", self.measures.tract.type
         if self.measures.recurrent_type is not None:
@@ -117,16 +147,25 @@ class Model(Section):
             yield from ((key, name) for name, key in self.physiology.type_names().items())
 
     @model_validator(mode="after")
+    def _times_have_a_clock(self) -> Self:
+        timed = [f"cues.{name}" for name, cue in self.cues.items() if cue.is_timed]
+        timed += [f"{key}.start_h" for key, neurite in self._neurites() if neurite.start_h is not None]
+        if timed and not self.has_clock:
+            raise ValueError(f"{timed[0]} goes by hours, but {self.why_no_clock}")
+        return self
+
+    @model_validator(mode="after")
     def _fits_the_tissue(self) -> Self:
         x0, y0, x1, y1 = self.tissue.bounds_um
         for name, cue in self.cues.items():
-            if isinstance(cue, MapCue) and (
-                cue.x_um[0] > x0 or cue.x_um[1] < x1 or cue.y_um[0] > y0 or cue.y_um[1] < y1
-            ):
-                raise ValueError(
-                    f"cues.{name}: the map does not cover the tissue (x {x0:g} to {x1:g}, "
-                    f"y {y0:g} to {y1:g}). Widen its x_um and y_um, or make the tissue smaller"
-                )
+            if isinstance(cue, MapCue):
+                left, bottom, right, top = cue.bounds_um
+                if max(left - x0, x1 - right, bottom - y0, y1 - top) > 1e-5 * (x1 - x0):
+                    raise ValueError(
+                        f"cues.{name}: the map does not cover the tissue (x {x0:g} to {x1:g}, y {y0:g} to "
+                        f"{y1:g}), but only x {left:g} to {right:g}, y {bottom:g} to {top:g}. "
+                        "Widen its x_um and y_um, or make the tissue smaller"
+                    )
         for name, cell_type in self.types.items():
             if cell_type.crossing and self.tissue.sides == 1:
                 raise ValueError(f"types.{name}.crossing: there is no midline to cross. Set tissue.sides = 2")

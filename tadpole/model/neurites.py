@@ -67,6 +67,8 @@ class Neurite(Section):
     length_um: Length | None = None
     duration_h: Amount | None = None
     speed_um_per_h: Scale | None = None
+    start_h: Amount | None = None
+    filopodia_um: Length | None = None
     noise_rad: _Noise | None = None
     persistence_um: Scale | None = None
     cues: dict[str, Annotated[Response, BeforeValidator(_constant)]] = Field(default_factory=dict)

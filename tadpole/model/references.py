@@ -4,17 +4,19 @@ import logging
 from collections.abc import Sequence
 from functools import cache
 from pathlib import Path
-from typing import Any
+from typing import Annotated, Any
 
-from pydantic import ValidationError
+from pydantic import Field, ValidationError
 
 from tadpole.errors import InputError
 from tadpole.files.grids import read_grid
+from tadpole.files.images import is_image, read_image
 from tadpole.files.installed import BUILT_IN, DATA
 from tadpole.files.names import column_key
 from tadpole.files.shapes import read_shapes
 from tadpole.files.tables import Table, read_table
 from tadpole.model.messages import describe
+from tadpole.model.packed_grids import PackedGrid
 from tadpole.model.table import KnownKeys, Positive
 
 _read_once = cache(read_table)  # the tadpole names one table thirty times
@@ -40,6 +42,11 @@ class _Drawing(_File):
     um_per_unit: Positive | None = None
     only: str | list[str] | None = None
     image_height_px: Positive | None = None
+
+
+class _Map(_File):
+    um_per_pixel: Positive | None = None
+    channel: Annotated[int, Field(ge=1)] | None = None
 
 
 def read_column(reference: Any) -> list[float]:
@@ -85,9 +92,15 @@ def read_drawing(reference: Any) -> str:
     return str(shapely.to_wkt(shapely.GeometryCollection(shapes), rounding_precision=6))
 
 
-def read_map(reference: Any) -> list[list[float]]:
-    """A grid of numbers from a CSV or NumPy file."""
-    return read_grid(_File.model_validate(reference).path).tolist()
+def read_map(reference: Any) -> list[list[float]] | PackedGrid:
+    """A grid of numbers from a CSV or NumPy file, or from an image."""
+    source = _Map.model_validate(reference)
+    if is_image(source.path):
+        pixels, pixel_um = read_image(source.path, source.channel)
+        return PackedGrid.of(pixels, True, (source.um_per_pixel,) * 2 if source.um_per_pixel else pixel_um)
+    if source.channel or source.um_per_pixel:
+        raise InputError(f"{source.path} is no TIFF or PNG image. Remove channel and um_per_pixel.")
+    return read_grid(source.path).tolist()
 
 
 def _table(source: _Rows, required: Sequence[str], optional: Sequence[str] = ()) -> Table:

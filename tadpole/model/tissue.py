@@ -1,13 +1,12 @@
-"""The ground that axons grow on: its extent, its cues and its barriers."""
+"""The ground that axons grow on: its extent and its barriers."""
 
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from tadpole.files.shapes import parse_shape
 from tadpole.model.base import Count, Interval, NonNegative, Number, Positive, Section, Switch, from_file
-from tadpole.model.kinds import by_kind
-from tadpole.model.references import read_drawing, read_map, read_rows
+from tadpole.model.references import read_drawing
 
 
 def _checked_shape(wkt: str) -> str:
@@ -58,6 +57,12 @@ class Tissue(Section):
         """x0, y0, x1, y1 of one side, with all its repeats."""
         return self.x_um[0], self.y_um[0], self.x_um[0] + self.repeats * self.repeat_um, self.y_um[1]
 
+    @property
+    def extent_um(self) -> tuple[float, float, float, float]:
+        """x0, y0, x1, y1 of the whole tissue, with both sides if it has two."""
+        x0, y0, x1, y1 = self.bounds_um
+        return x0, -y1 if self.sides == 2 else y0, x1, y1
+
     @model_validator(mode="after")
     def _sides_do_not_overlap(self) -> Self:
         if self.sides == 2 and self.y_um[0] < 0:
@@ -65,58 +70,9 @@ class Tissue(Section):
         return self
 
 
-class LinearCue(Section):
-    kind: Literal["linear"]
-    direction_deg: Number
-
-
-class ExponentialCue(Section):
-    """A gradient of steepness 1 at the origin, that falls tenfold in each `decade_um` along its direction."""
-
-    kind: Literal["exponential"]
-    direction_deg: Number
-    origin_um: tuple[Number, Number]
-    decade_um: Positive
-
-
 class Position(Section):
     x_um: Number
     y_um: Number
-
-
-def _read_points(reference: Any) -> list[tuple[float, ...]]:
-    return [tuple(dict(row).values()) for row in read_rows(reference, Position)]
-
-
-class SourceCue(Section):
-    """A chemical that diffuses from points, and decays over `reach_um`."""
-
-    kind: Literal["sources"]
-    points_um: Annotated[
-        tuple[tuple[Number, Number], ...], Field(min_length=1), BeforeValidator(from_file(_read_points))
-    ]
-    reach_um: Positive
-
-
-class MapCue(Section):
-    """Concentrations on a grid, laid out as a picture: the first row is the top."""
-
-    kind: Literal["map"]
-    x_um: Interval
-    y_um: Interval
-    values: Annotated[tuple[tuple[Number, ...], ...], BeforeValidator(from_file(read_map))]
-
-    @model_validator(mode="after")
-    def _is_a_grid(self) -> Self:
-        if len(self.values) < 2 or len({len(row) for row in self.values}) > 1 or len(self.values[0]) < 2:
-            raise ValueError("values should be at least two rows, all of one length of two or more")
-        return self
-
-
-Cue = Annotated[
-    LinearCue | ExponentialCue | SourceCue | MapCue,
-    by_kind(linear=LinearCue, exponential=ExponentialCue, sources=SourceCue, map=MapCue),
-]
 
 
 class Gaps(Section):

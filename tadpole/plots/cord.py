@@ -6,8 +6,6 @@ import numpy as np
 import shapely
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
-from matplotlib.patches import PathPatch
-from matplotlib.path import Path
 
 from tadpole.anatomy.barriers import barrier_shapes, outlines
 from tadpole.anatomy.cells import LEFT, RIGHT, Cells, side_named
@@ -20,7 +18,7 @@ from tadpole.model.model import Model
 from tadpole.plots.colours import cell_colours, dendrite_colours
 from tadpole.plots.cue_levels import draw_cue_levels
 from tadpole.plots.injuries import DEAD, draw_cuts
-from tadpole.plots.style import Key, add_legend, axes
+from tadpole.plots.style import Key, add_legend, axes, patch_of
 from tadpole.seeds import stream
 from tadpole_base.values import Bools, Floats
 
@@ -108,12 +106,8 @@ def draw_tissue(model: Model, ax: Axes, sides: Sequence[int]) -> None:
         for side in sides:
             lines = [shapely.get_coordinates(line) * [1, side] for line in outlines(shapes)]
             ax.add_collection(LineCollection(lines, colors=_BARRIER, linewidths=1, zorder=3))
-            for polygon in (shapely.orient_polygons(shape) for shape in shapes if shape.area):
-                rings = [
-                    Path(shapely.get_coordinates(ring) * [1, side], closed=True)
-                    for ring in outlines([polygon])
-                ]
-                ax.add_patch(PathPatch(Path.make_compound_path(*rings), facecolor="0.85", lw=0, zorder=0))
+            for polygon in (shape for shape in shapes if shape.area):
+                ax.add_patch(patch_of(polygon, side, facecolor="0.85", zorder=0))
     x0, y0, x1, y1 = model.tissue.bounds_um
     heights = [side * y for side in sides for y in (y0, y1 + 0.02 * (y1 - y0))]
     ax.set(xlim=(x0, x1), ylim=(min(heights), max(heights)), xlabel="x (µm)", ylabel="y (µm)")

@@ -9,44 +9,63 @@ from matplotlib.axes import Axes
 from matplotlib.colors import LinearSegmentedColormap, to_rgba
 from matplotlib.patches import Rectangle
 
+from tadpole.anatomy.barriers import pattern_of
+from tadpole.model.cues import Bounds, MapCue, SecretedCue, ShapesCue, SourceCue
 from tadpole.model.model import Model
-from tadpole.model.tissue import MapCue, SourceCue
-from tadpole.plots.style import Key
+from tadpole.plots.style import Key, patch_of
 from tadpole_base.values import Floats
 
 _COLOURS = ("#009e73", "#cc79a7", "#b8a000", "#56b4e9")
 _DEEPEST = 0.5  # the opacity at the highest level
 _SAMPLES = 240  # along each side of the tissue, of a cue that has no grid of its own
-Bounds = tuple[float, float, float, float]  # x0, y0, x1, y1
 
 
 def draw_cue_levels(model: Model, ax: Axes, sides: Sequence[int]) -> dict[str, Key]:
-    """A picture of each map and of each set of sources, with a star on each source. Gives their scales."""
-    fields = {name: cue for name, cue in model.cues.items() if isinstance(cue, MapCue | SourceCue)}
+    """Each cue that has a place, as it is while it is on. Gives their scales.
+
+    Of a secreted cue, which changes as neurites grow, only its fixed points are shown.
+    """
+    placed = {
+        name: cue
+        for name, cue in model.cues.items()
+        if isinstance(cue, MapCue | ShapesCue) or getattr(cue, "points_um", None)
+    }
     legend: dict[str, Key] = {}
-    how: dict[str, Any] = {"origin": "lower", "aspect": "auto", "interpolation": "bilinear", "zorder": -1}
-    x0, y0, x1, y1 = model.tissue.bounds_um
-    for (name, cue), colour in zip(fields.items(), cycle(_COLOURS)):
-        levels, bounds = _levels(cue, model)
-        # At a source the level has no bound, and would leave all the rest blank.
-        low, high = levels.min(), levels.max() if isinstance(cue, MapCue) else np.quantile(levels, 0.995)
-        wash = LinearSegmentedColormap.from_list(name, [to_rgba(colour, 0), to_rgba(colour, _DEEPEST)])
+    for (name, cue), colour in zip(placed.items(), cycle(_COLOURS)):
+        if isinstance(cue, MapCue | SourceCue):
+            legend |= _draw_wash(name, cue, colour, model, ax, sides)
+        else:
+            legend[f"{name} (cue)"] = colour
         for side in sides:
-            extent = _extent(levels, bounds, side)
-            image = ax.imshow(levels, wash, vmin=low, vmax=high, extent=extent, **how)
-            image.set_clip_path(Rectangle((x0, side * y0), x1 - x0, side * (y1 - y0), transform=ax.transData))
-            if isinstance(cue, SourceCue):
+            if isinstance(cue, ShapesCue):
+                for polygon in pattern_of(name, cue, model):
+                    ax.add_patch(patch_of(polygon, side, facecolor=colour, alpha=_DEEPEST / 2, zorder=-1))
+            elif isinstance(cue, SourceCue | SecretedCue):
                 points = np.array(cue.points_um) * [1, side]
                 ax.scatter(points[:, 0], points[:, 1], 70, colour, marker="*", ec="k", lw=0.4, zorder=4)
-        legend[f"{name} (cue),\n{low:.2g} to {high:.2g}"] = wash
     return legend
+
+
+def _draw_wash(
+    name: str, cue: MapCue | SourceCue, colour: str, model: Model, ax: Axes, sides: Sequence[int]
+) -> dict[str, Key]:
+    (levels, bounds), (x0, y0, x1, y1) = _levels(cue, model), model.tissue.bounds_um
+    # At a source the level has no bound, and would leave all the rest blank.
+    low, high = levels.min(), levels.max() if isinstance(cue, MapCue) else np.quantile(levels, 0.995)
+    wash = LinearSegmentedColormap.from_list(name, [to_rgba(colour, 0), to_rgba(colour, _DEEPEST)])
+    how: dict[str, Any] = {"origin": "lower", "aspect": "auto", "interpolation": "bilinear", "zorder": -1}
+    for side in sides:
+        image = ax.imshow(levels, wash, vmin=low, vmax=high, extent=_extent(levels, bounds, side), **how)
+        image.set_clip_path(Rectangle((x0, side * y0), x1 - x0, side * (y1 - y0), transform=ax.transData))
+    return {f"{name} (cue),\n{low:.3g} to {high:.3g}": wash}
 
 
 def _levels(cue: MapCue | SourceCue, model: Model) -> tuple[Floats, Bounds]:
     """The levels on a grid, bottom row first, and where its outermost points lie."""
     x0, y0, x1, y1 = bounds = model.tissue.bounds_um
     if isinstance(cue, MapCue):
-        return np.array(cue.values)[::-1], (cue.x_um[0], cue.y_um[0], cue.x_um[1], cue.y_um[1])
+        levels, (left, bottom, dx, dy) = cue.levels(), cue.grid_um
+        return levels, (left, bottom, left + dx * (levels.shape[1] - 1), bottom + dy * (len(levels) - 1))
     from tadpole.cues.diffusion import source_field  # numba is slow to import, and most plots need none
 
     x, y = np.linspace(x0, x1, _SAMPLES), np.linspace(y0, y1, _SAMPLES)[:, None]

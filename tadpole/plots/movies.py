@@ -1,17 +1,10 @@
 """Growth and activity as animated GIFs."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 from pathlib import Path
-from typing import cast
 
 import numpy as np
-from matplotlib.artist import Artist
-from matplotlib.axes import Axes
-from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.colors import to_rgb, to_rgba_array
-from matplotlib.figure import Figure
-from matplotlib.text import Text
 from PIL import Image
 
 from tadpole.anatomy.cells import somata_um
@@ -20,13 +13,12 @@ from tadpole.animal.animal import Animal
 from tadpole.animal.last_run import swimming_of
 from tadpole.errors import InputError, checked, did_you_mean
 from tadpole.files.atomic import atomic_write, check_writable
-from tadpole.growth.neurites import joined
-from tadpole.injury.stumps import before_regrowth
 from tadpole.plots.activity import plot_raster, raster_rows, shown_cells
+from tadpole.plots.camera import Camera, frame
 from tadpole.plots.colours import cell_colours, dendrite_colours
-from tadpole.plots.cord import chosen_sides, chosen_types, draw_tissue, plot_cord, tissue_height_in
+from tadpole.plots.cord import chosen_sides, chosen_types, draw_tissue
+from tadpole.plots.growth_film import film_growth
 from tadpole.plots.injuries import draw_cuts
-from tadpole.plots.trails import laid_after, new_pieces, quickening_ticks
 from tadpole.progress import progress_bar
 from tadpole.swimming import Activity
 from tadpole_base.values import Bools, Floats
@@ -52,7 +44,8 @@ def write_movie(
 ) -> None:
     """Write a GIF of the "growth" or the "activity"; by default of the growth, if the animal was grown.
 
-    Growth is shown whole, slowly at first and then ever faster. Swimming is shown from the first spike, at
+    Growth is shown whole: evenly in hours, or without a clock slowly at first and then ever faster.
+    Swimming is shown from the first spike, at
     2.5 ms a frame. Other activity is shown up to its third network burst, slowed down where cells start to
     fire. Only cells that meet all of `types`, `side` and `cells` are shown.
     """
@@ -66,7 +59,7 @@ def write_movie(
     check_writable(path)
     shown = chosen_types(animal, types)[1] & shown_cells(animal, cells)
     film = (
-        _growth(animal, types, shown, side, frames)
+        film_growth(animal, types, shown, side, frames)
         if show == "growth"
         else _activity(animal, shown, side, frames)
     )
@@ -82,48 +75,15 @@ def write_movie(
             )
 
 
-def _growth(
-    animal: Animal, types: Sequence[str] | None, shown: Bools, side: str | None, frames: int
-) -> Iterator[Image.Image]:
-    axons, dendrites = animal.grown("A movie of growth")[0], animal.dendrites
-    neurites = axons if dendrites is None else joined([axons, dendrites])
-    start, title = neurites.shortened(0 * neurites.counts), "Axons and dendrites" if dendrites else "Axons"
-    if regrowth := animal.injuries and animal.injuries[-1].regrowth:
-        start, neurites = before_regrowth(neurites, regrowth.grown), regrowth.grown
-    chosen = shown[neurites.cell] & np.isin(neurites.side, chosen_sides(animal, side))
-    neurites = neurites.shortened(neurites.counts * chosen)
-    ax, before = _figure(tissue_height_in(animal.model, 4.2)).subplots(), np.zeros(len(neurites), int)
-    old_axons, old_dendrites = start.parted()
-    plot_cord(replace(animal, axons=old_axons, dendrites=old_dendrites), ax, types=types, side=side)
-    own = cell_colours(animal.model, animal.cells)[neurites.cell]
-    colours = np.where(neurites.dendrite, dendrite_colours(own), own)
-    widths = (0.4 if len(neurites) > 400 else 0.8) * (1 + neurites.dendrite)
-    pens = dict(zip(colours.tolist(), widths.tolist(), strict=True))
-    (line,) = ax.plot([], [], solid_capstyle="butt", animated=True)
-    cones = ax.scatter(
-        [], [], 6 if animal.has_trees else 20, edgecolors="0.15", linewidths=0.6, animated=True
-    )
-    camera = _Camera(ax, f"{title} grow again" if regrowth else f"{title} grow")
-    for ticks in quickening_ticks(neurites, frames):
-        laid = laid_after(neurites, ticks)
-        for colour, width in pens.items():  # only what is new, so that a late frame costs no more
-            line.set(data=new_pieces(neurites, before, laid * (colours == colour)).T, color=colour, lw=width)
-            ax.draw_artist(line)
-        growing, before = (laid > 0) & (laid < neurites.counts), laid
-        tips_um = neurites.points_um[(neurites.first[:-1] + laid - 1)[growing]]
-        cones.set(offsets=tips_um, facecolor=to_rgba_array(colours[growing]))
-        yield camera.shot(f"Tick {ticks:,}", cones)
-
-
 def _activity(animal: Animal, shown: Bools, side: str | None, frames: int) -> Iterator[Image.Image]:
     activity, sides = swimming_of(animal), chosen_sides(animal, side)
     spikes, times_ms = activity.spikes, _frame_times_ms(activity, frames)
     shown = shown & np.isin(animal.cells.side, sides)
     places_um, colours = somata_um(animal.cells), to_rgba_array(cell_colours(animal.model, animal.cells))
     if animal.model.tissue.sides == 2:
-        ax, raster = _figure(5.6).subplots(2, height_ratios=[3, 2])
+        ax, raster = frame(5.6).subplots(2, height_ratios=[3, 2])
     else:
-        ax, raster = _figure(4.2).subplots(1, 2)
+        ax, raster = frame(4.2).subplots(1, 2)
     ax.scatter(*places_um[shown].T, 5, "0.8", lw=0)
     draw_tissue(animal.model, ax, sides)
     draw_cuts(animal.injuries, ax)
@@ -136,7 +96,7 @@ def _activity(animal: Animal, shown: Bools, side: str | None, frames: int) -> It
         raster.set_ylabel("Head to tail")
     glow = ax.scatter([], [], lw=0, animated=True)
     cursor = raster.axvline(times_ms[0], color="0.15", lw=1, animated=True)
-    camera = _Camera(ax, "Cells light up as they fire")
+    camera = Camera(ax, "Cells light up as they fire")
     for now_ms, since_ms in zip(times_ms, np.diff(times_ms, prepend=times_ms[0]), strict=True):
         left = 1 - (now_ms - spikes.time_ms) / max(_GLOW_MS, since_ms)  # no spike falls between two frames
         lit = (left > 0) & (left <= 1) & shown[spikes.cell]
@@ -164,30 +124,6 @@ def _frame_times_ms(activity: Activity, frames: int) -> Floats:
     marks_ms = np.concatenate([[0], onsets_ms[onsets_ms < end_ms], [end_ms]])
     film = 0.25 * marks_ms / end_ms + 0.75 * np.linspace(0, 1, len(marks_ms))
     return np.interp(np.linspace(0, 1, frames), film, marks_ms)
-
-
-class _Camera:
-    """Draws the figure once. What is drawn on it later stays, but for what is given to `shot`."""
-
-    def __init__(self, ax: Axes, title: str) -> None:
-        self._figure = cast(Figure, ax.figure)
-        self._canvas = FigureCanvasAgg(self._figure)
-        ax.set_title(title, loc="left")
-        self._clock: Text = ax.set_title(" ", loc="right", animated=True)
-        self._canvas.draw()
-
-    def shot(self, time: str, *passing: Artist) -> Image.Image:
-        lasting = self._canvas.copy_from_bbox(self._figure.bbox)
-        self._clock.set_text(time)
-        for artist in self._clock, *passing:
-            self._figure.draw_artist(artist)
-        image = Image.fromarray(np.asarray(self._canvas.buffer_rgba())).convert("RGB")
-        self._canvas.restore_region(lasting)
-        return image
-
-
-def _figure(height_in: float) -> Figure:
-    return Figure(figsize=(9.6, height_in), dpi=100, layout="constrained")
 
 
 def _palette(animal: Animal) -> Image.Image:

@@ -8,13 +8,15 @@ from typing import Any
 
 import matplotlib as mpl
 import numpy as np
+import shapely
 from matplotlib import font_manager
 from matplotlib.axes import Axes
 from matplotlib.colors import Colormap
 from matplotlib.figure import Figure
 from matplotlib.legend_handler import HandlerTuple
 from matplotlib.lines import Line2D
-from matplotlib.patches import Patch
+from matplotlib.patches import Patch, PathPatch
+from matplotlib.path import Path as Outline
 
 from tadpole.errors import InputError
 from tadpole.files.atomic import atomic_write, check_writable
@@ -70,6 +72,13 @@ def _sample(key: Key) -> Any:
     return Line2D([], [], color=key, linewidth=3)
 
 
+def patch_of(polygon: shapely.Polygon, side: int, **looks: Any) -> PathPatch:
+    """A polygon with its holes, on one side of the tissue."""
+    rings = shapely.get_rings(shapely.orient_polygons(polygon))
+    paths = [Outline(shapely.get_coordinates(ring) * [1, side], closed=True) for ring in rings]
+    return PathPatch(Outline.make_compound_path(*paths), linewidth=0, **looks)
+
+
 def figure_format(path: str | Path) -> str:
     """The format that a file's name asks for, if a figure can be written there."""
     formats = ("png", "pdf", "svg", "jpg", "jpeg", "eps", "tif", "tiff")
@@ -87,7 +96,7 @@ def save_figure(figure: Figure, path: str | Path, dpi: int = 130) -> None:
             f"{path}: {points:,} points would make the file too large to edit, so they are a bitmap of "
             f"{dpi} dpi. For lines, show fewer with --type or --cells. For a finer bitmap, give --dpi."
         )
-    editable = {"svg.fonttype": "none", "pdf.fonttype": 42, "ps.fonttype": 42}
+    editable: Any = {"svg.fonttype": "none", "pdf.fonttype": 42, "ps.fonttype": 42}
     with atomic_write(path) as temporary, mpl.rc_context(editable):
         figure.savefig(temporary, format=form, dpi=dpi)
 

@@ -1,8 +1,13 @@
 """Grown axons as they were at an earlier tick, for movies and the viewer."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
+from tadpole.anatomy.sprouts import NONE
 from tadpole.growth.neurites import Neurites, spans
+from tadpole.growth.tracks import Tracks
+from tadpole.injury.stumps import places
 from tadpole_base.values import Floats, Ints
 
 
@@ -14,6 +19,40 @@ def ticks_taken(axons: Neurites) -> int:
 def quickening_ticks(axons: Neurites, count: int) -> list[int]:
     """At most `count` ticks from 0 to the end of growth, closest at the start, where the pioneers are."""
     return np.unique(np.rint(np.linspace(0, 1, count) ** 3 * ticks_taken(axons))).astype(int).tolist()
+
+
+def laid_by(neurites: Neurites, time_h: float) -> Ints:
+    """How many of its points each neurite had at this time."""
+    laid = np.append(0, np.cumsum(np.asarray(neurites.time_h) <= time_h + 1e-9))
+    return np.diff(laid[neurites.first])
+
+
+class Excursions:
+    """The stretches that cones grew and later withdrew, as the sightings of the cones show them."""
+
+    def __init__(self, tracks: Tracks, neurites: Neurites) -> None:
+        self._tracks, self._neurites, self._seen = tracks, neurites, 0
+        self._places = places(neurites, tracks.cell, tracks.lineage)
+        self._stands: dict[tuple[int, int], list[int]] = {}  # a cone's sightings that still lie on its shaft
+
+    def at(self, ticks: int, laid: Ints) -> Iterator[tuple[int, Floats]]:
+        """For each cone that is seen at this later tick: its sighting, and its shaft past what is `laid`."""
+        tracks, until = self._tracks, int(np.searchsorted(self._tracks.tick, ticks, "right"))
+        for row in range(self._seen, until):
+            stand = self._stands.setdefault((tracks.cell[row], tracks.lineage[row]), [])
+            while stand and tracks.count[stand[-1]] >= tracks.count[row]:
+                stand.pop()
+            stand.append(row)
+        self._seen = until
+        for row in range(int(np.searchsorted(tracks.tick, ticks)), until):
+            place = self._places[row]
+            lasting = self._neurites.path(place)[: laid[place]] if place != NONE else np.empty((0, 2))
+            beyond = [
+                each
+                for each in self._stands[tracks.cell[row], tracks.lineage[row]]
+                if tracks.count[each] >= len(lasting)
+            ]
+            yield row, np.vstack([lasting[-1:], tracks.points_um[beyond]])
 
 
 def laid_after(axons: Neurites, ticks: int) -> Ints:

@@ -7,7 +7,6 @@ from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-import tadpole
 from spiking.errors import SpikingError
 from tadpole.errors import InputError, did_you_mean
 from tadpole.growth.rules.rule import Rule
@@ -15,7 +14,8 @@ from tadpole.model.keys import leaves, split_key
 from tadpole.model.load import DEFAULT, anchored, as_settings, changed, find_model, load_model, validate
 from tadpole.model.model import Model
 from tadpole.model.options import OPTIONS, option_keys
-from tadpole.studies.injury_settings import STEPS, InjurySettings, injured
+from tadpole.procedure import Stage, carry_out
+from tadpole.studies.injury_settings import STEPS, InjurySettings, injury_stages
 from tadpole.studies.rule_settings import RuleSettings
 from tadpole.studies.study import MEASURED, Measure
 
@@ -94,29 +94,24 @@ class Recipes:
         return dict(leaves(split_key(key), anchored(value, self._folder)))
 
 
-def prepare(recipe: dict[str, Any], seed: int, functions: Mapping[str, Any]) -> "Animal":
-    """Grow the animal. `functions` are those of the rules."""
-    model = validate(recipe["model"], "The model")
-    return tadpole.grow(model, seed=seed, engine=recipe["options"]["engine"], rules=_rules(recipe, functions))
+def prepare(recipe: dict[str, Any], seed: int, rules: list[Rule]) -> "Animal":
+    """Grow the animal."""
+    growth = {"model": validate(recipe["model"], "The model"), "engine": recipe["options"]["engine"]}
+    return Stage("grow", growth).run(seed=seed, rules=rules)
 
 
 def finish(
-    recipe: dict[str, Any], grown: "Animal", measure: Measure | None, functions: Mapping[str, Any]
+    recipe: dict[str, Any], grown: "Animal", measure: Measure | None, rules: list[Rule]
 ) -> dict[str, Any]:
     """Wire the animal by this recipe, injure it and let it swim if the recipe asks, and measure it."""
     from tadpole.animal.grow import with_model
 
     model, options = validate(recipe["model"], "The model"), recipe["options"]
-    animal = grown if model == grown.model else with_model(grown, model)
-    animal = injured(animal, recipe, _rules(recipe, functions))
+    stages = list(injury_stages(recipe, grown.seed or 0, rules))
     if recipe["stage"] == "swim":
-        with _NEURON if options["simulator"] == "neuron" else nullcontext():
-            animal = tadpole.swim(
-                animal,
-                simulator=options["simulator"],
-                noise=not options["no_noise"],
-                silence=options["silence"],
-            )
+        stages.append(Stage("swim", {"noise": not options["no_noise"]}))
+    with _NEURON if options.get("simulator") == "neuron" else nullcontext():
+        animal = carry_out(stages, grown if model == grown.model else with_model(grown, model), **options)
     scalars = {key: value for key, value in animal.summary().items() if not isinstance(value, Mapping)}
     return scalars | {
         f"{MEASURED}{name}" if name in scalars else name: value
@@ -132,13 +127,6 @@ def _columns(measured: Any) -> dict[str, Any]:
             f"The measure gave a {type(measured).__name__}. Return a dictionary of columns, "
             'as in {"length_um": 3.0}.'
         ) from None
-
-
-def _rules(recipe: dict[str, Any], functions: Mapping[str, Any]) -> list[Rule]:
-    return [
-        Rule(functions[name], values, recipe["rule_sources"][name])
-        for name, values in recipe["rules"].items()
-    ]
 
 
 def _changed(model: Model, changes: dict[str, Any], places: dict[str, str]) -> Model:
@@ -160,7 +148,7 @@ def _changed(model: Model, changes: dict[str, Any], places: dict[str, str]) -> M
 
 def _checked_option(name: str, value: Any) -> Any:
     from spiking.simulation import SIMULATORS
-    from tadpole.animal.grow import ENGINES
+    from tadpole.animal.growth import ENGINES
 
     if name == "silence":
         types = [value] if isinstance(value, str) else value

@@ -3,7 +3,8 @@
 import hashlib
 from pathlib import Path
 
-PACKAGES = ("tadpole", "spiking", "lattice", "tadpole_base")
+from tadpole.code.modules import PACKAGES
+
 _ROOT = Path(__file__).parents[2]
 # Every other file counts, since a measure may call anything. A new module is thus never missed.
 _COMPUTE_NOTHING = tuple(f"tadpole/{name}/" for name in ("cli", "viewer", "plots", "data", "experiment"))

@@ -1,11 +1,10 @@
 """A study's lesion and regrowth: their keys, such as `regrow.scar.gap_um`, and their part of a recipe."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from copy import deepcopy
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-import tadpole
 from tadpole.errors import InputError, did_you_mean
 from tadpole.growth.rules.rule import Rule
 from tadpole.model.choice import as_keys
@@ -13,11 +12,9 @@ from tadpole.model.keys import join_key, leaves, nest, overlay, split_key
 from tadpole.model.load import anchored, as_settings, changed, validate
 from tadpole.model.model import Model
 from tadpole.model.options import option_keys
+from tadpole.procedure import Stage
 from tadpole.seeds import checked_seed
 from tadpole.studies.rule_settings import RuleSettings
-
-if TYPE_CHECKING:
-    from tadpole.animal.animal import Animal
 
 STEPS = {"lesion": ("cut", "remove"), "regrow": ("seed", "guides", "scar")}
 _GROWTH_OPTIONS = ("fasciculation", "barrier_gaps")
@@ -124,18 +121,14 @@ class InjurySettings:
         }
 
 
-def injured(animal: "Animal", recipe: dict[str, Any], rules: Sequence[Rule]) -> "Animal":
-    """The animal after any lesion and regrowth of the recipe. `rules` are those that it grew by."""
+def injury_stages(recipe: dict[str, Any], seed: int, rules: Sequence[Rule]) -> Iterator[Stage]:
+    """Any lesion and regrowth of the recipe, for an animal that grew from this seed by these rules."""
     if lesion := recipe.get("lesion"):
-        animal = tadpole.lesion(animal, **lesion)
-    if not (regrowth := recipe.get("regrow")):
-        return animal
-    return tadpole.regrow(
-        animal,
-        validate(regrowth["model"], "The model for regrowth"),
-        seed=(animal.seed or 0) if regrowth["seed"] is None else regrowth["seed"],
-        guides=regrowth["guides"],
-        scar=regrowth["scar"],
-        engine=recipe["options"]["engine"],
-        rules=[rule(**values) for rule, values in zip(rules, regrowth["rules"].values(), strict=True)],
-    )
+        yield Stage("lesion", lesion)
+    if regrowth := recipe.get("regrow"):
+        resolved = {
+            "model": validate(regrowth["model"], "The model for regrowth"),
+            "seed": seed if regrowth["seed"] is None else regrowth["seed"],
+            "rules": [rule(**values) for rule, values in zip(rules, regrowth["rules"].values(), strict=True)],
+        }
+        yield Stage("regrow", regrowth | resolved)

@@ -44,12 +44,12 @@ class Recipes:
         return {"options": options}, options
 
 
-def prepare(recipe: dict[str, Any], seed: int, functions: Any) -> dict[str, Any]:
+def prepare(recipe: dict[str, Any], seed: int, rules: Any) -> dict[str, Any]:
     """Simulate."""
     return summarise(**recipe["options"], seed=seed)
 
 
-def finish(recipe: dict[str, Any], summary: dict[str, Any], measure: None, functions: Any) -> dict[str, Any]:
+def finish(recipe: dict[str, Any], summary: dict[str, Any], measure: None, rules: Any) -> dict[str, Any]:
     """One column for each measurement; with several levels, one for each level, as in `purity_100`."""
     levels = summary["levels"]
     return {

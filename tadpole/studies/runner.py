@@ -59,7 +59,7 @@ def sweep(
         if doubt := store.doubt(conditions):
             print(
                 "Runs of this study are made again each time, since an edit to its code could go unseen: "
-                f"{doubt}. To let them be reused, load that code with a plain import.",
+                f"{doubt}. To let them be reused, use plain imports, and read settings outside the function.",
                 file=sys.stderr,
             )
 

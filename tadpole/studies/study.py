@@ -138,7 +138,7 @@ def load_study(path: str | Path) -> Study:
 
 def users_code(study: Study) -> dict[str, Any]:
     """The study's functions, under the names by which workers ask for them."""
-    rules = {rule_title(name): rule.function for name, rule in rules_by_name(study).items()}
+    rules = {rule_title(name): (rule.function, rule.remembers) for name, rule in rules_by_name(study).items()}
     return rules | ({MEASURE: study.measure} if study.measure else {})
 
 

@@ -4,7 +4,7 @@ import linecache
 import pickle
 import sys
 import threading
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from contextlib import contextmanager
 from importlib.abc import MetaPathFinder, SourceLoader
 from importlib.machinery import ModuleSpec, SourceFileLoader
@@ -12,7 +12,7 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any
 
-from tadpole.studies.modules import is_users
+from tadpole.code.modules import is_users
 from tadpole.studies.parcel import Parcel
 
 _IMPORTS = threading.RLock()  # a process has one table of modules, and a Dask worker may have many threads
@@ -24,17 +24,14 @@ def unpacked(parcel: Parcel) -> "Unpacked":
     with _IMPORTS:
         if not _latest or _latest[0].parcel.token != parcel.token:
             _latest[:] = [Unpacked(parcel)]
-            for file, lines in parcel.lines.items():
-                _remember(file, lines)
+            for file, lines in parcel.lines.items():  # a file may be a notebook's cell, or on another machine
+                linecache.cache[file] = 0, None, lines, file
         return _latest[0]
 
 
-def _remember(file: str, lines: Mapping[int, str]) -> None:
-    """Let an error show these lines, though the file is a notebook's cell, or on another machine."""
-    known = dict(enumerate(linecache.getlines(file), 1))
-    if any(known.get(number, "") != line for number, line in lines.items()):
-        known |= lines
-        linecache.cache[file] = 0, None, [known.get(n + 1, "\n") for n in range(max(known))], file
+def _has_users_file(module: Any) -> bool:
+    names = getattr(module, "__dict__", {})
+    return bool(names.get("__file__") or names.get("__path__")) and is_users(module)
 
 
 class Unpacked(MetaPathFinder, SourceLoader):  # type: ignore[misc, unused-ignore]
@@ -43,7 +40,9 @@ class Unpacked(MetaPathFinder, SourceLoader):  # type: ignore[misc, unused-ignor
     def __init__(self, parcel: Parcel) -> None:
         self.parcel = parcel
         self._modules: dict[str, ModuleType] = {}
-        self._sources = {name: source for name, source in parcel.sources.items() if source.is_python}
+        self._sources = {
+            name: source for name, source in parcel.sources.items() if (source.file or ".py").endswith(".py")
+        }
         self._kept: dict[str, Any] = {}
 
     def call(self, name: str, *arguments: Any) -> Any:
@@ -79,7 +78,7 @@ class Unpacked(MetaPathFinder, SourceLoader):  # type: ignore[misc, unused-ignor
             finally:
                 sys.meta_path.remove(self)
                 for name in set(sys.modules) - before:
-                    if name in self._sources or is_users(sys.modules.get(name)):
+                    if name in self._sources or _has_users_file(sys.modules.get(name)):
                         self._modules[name] = sys.modules.pop(name)
                 sys.modules.update(hidden)
 

@@ -1,14 +1,14 @@
 """What a worker does. It needs no file, and returns a failure as words, which any executor can carry."""
 
 import json
-import os
-import sysconfig
 import traceback
 from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
+from tadpole.code.modules import is_users
 from tadpole.errors import InputError
+from tadpole.growth.rules.rule import Rule
 from tadpole.studies.conditions import stage_module, unpack
 from tadpole.studies.fingerprints import code_fingerprint
 from tadpole.studies.parcel import Parcel, this_python
@@ -17,13 +17,6 @@ from tadpole.studies.study import MEASURE, rule_title
 from tadpole.studies.unpacking import unpacked
 
 _code_at_start = cache(code_fingerprint)  # a worker runs what it imported, whatever is edited later
-_INSTALLED = (
-    *(sysconfig.get_path(name) for name in ("stdlib", "purelib")),
-    *(
-        str(Path(__file__).parents[2] / name) + os.sep
-        for name in ("tadpole", "tadpole_base", "spiking", "lattice")
-    ),
-)
 
 
 def prepare(packed: bytes, parcel: Parcel, seed: int) -> Any:
@@ -40,7 +33,7 @@ def prepare(packed: bytes, parcel: Parcel, seed: int) -> Any:
                 "The worker has other code than the study began with. Install one version of tadpole-axons "
                 "everywhere, leave it unedited, and start the workers and the study again."
             )
-        return stage_module(recipe["stage"]).prepare(recipe, seed, _functions(recipe, parcel))
+        return stage_module(recipe["stage"]).prepare(recipe, seed, _rules(recipe, parcel))
     except (Exception, SystemExit) as error:
         return None, _in_words(error)
 
@@ -53,28 +46,28 @@ def finish(packed: bytes, parcel: Parcel, prepared: Any) -> Outcome:
         recipe = unpack(packed)
         code = unpacked(parcel)
         measure = partial(code.call, MEASURE) if MEASURE in parcel.pickles else None
-        result = stage_module(recipe["stage"]).finish(recipe, prepared, measure, _functions(recipe, parcel))
+        result = stage_module(recipe["stage"]).finish(recipe, prepared, measure, _rules(recipe, parcel))
         return json.dumps(result, default=_plain), code.doubt
     except (Exception, SystemExit) as error:
         return None, _in_words(error)
 
 
-def _functions(recipe: dict[str, Any], parcel: Parcel) -> dict[str, Any]:
-    """Those of the rules, by their names."""
-    return {name: unpacked(parcel).kept(rule_title(name)) for name in recipe.get("rules", ())}
+def _rules(recipe: dict[str, Any], parcel: Parcel) -> list[Rule]:
+    rules = []
+    for name, parameters in recipe.get("rules", {}).items():
+        function, remembers = unpacked(parcel).kept(rule_title(name))
+        rules.append(Rule(function, parameters, recipe["rule_sources"][name], remembers))
+    return rules
 
 
 def _in_words(error: BaseException) -> str:
     if isinstance(error, InputError):
         return str(error)
     frames = traceback.extract_tb(error.__traceback__)
-    frame = [frames[-1], *(each for each in frames if _is_users(each.filename))][-1]
+    # Compiled libraries name their own sources, by a relative path.
+    users = [each for each in frames if each.filename.endswith(".py") and is_users(each.filename)]
+    frame = (users or frames)[-1]
     return f"{type(error).__name__}: {error} ({Path(frame.filename).name}, line {frame.lineno})"
-
-
-def _is_users(file: str) -> bool:
-    is_source = file.endswith(".py")  # compiled libraries name their own sources, by a relative path
-    return is_source and "site-packages" not in file and not file.startswith(_INSTALLED)
 
 
 def _plain(value: Any) -> Any:

@@ -31,7 +31,7 @@ class Marks:
         "dots",
         "rings",
         "squares",
-        "crosses",
+        "is_commissural",
         "arrows",
         "shade",
         "flashes",

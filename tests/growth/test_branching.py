@@ -129,7 +129,7 @@ def test_of_two_alternatives_one_replaces_an_inherited_other_and_both_are_an_err
 def test_growing_in_batches_changes_nothing(monkeypatch):
     model = tadpole.load_model("cortical_neurons", {"types.neuron.placement.count": 10})
     whole = tadpole.grow(model)
-    monkeypatch.setattr("tadpole.growth.pools._BATCH", 3)
+    monkeypatch.setattr("tadpole.growth.compiled._BATCH", 3)
     assert tadpole.grow(model) == whole
 
 

@@ -209,7 +209,11 @@ def test_an_animals_file_keeps_the_rule_as_text(straight, tmp_path):
         ("cone.turn_rad = 'a' * math.sin(cone)", "cannot be compiled"),
         ("cone.turn_rad = 1 / (cone.length_um - 4)", r"cell 0 \(cell\) at step 4. ZeroDivisionError"),
         ("cone.memory[cone.tick] = 1", "at step 5. IndexError"),
-        ("cone.turn_rad = (2.5 - cone.length_um) ** 0.5", r"turn_rad nan for cell 0 \(cell\) at step 3"),
+        (
+            "cone.turn_rad = (2.5 - cone.length_um) ** 0.5",
+            r"for cell 0 \(cell\) at step 3, this has no result",
+        ),
+        ("cone.turn_rad = cone.neighbour_x_um", r"turn_rad nan for cell 0 \(cell\) at step 1"),
         ("return 0.1", "returns a value"),
         ("cone.stop = = 1", "SyntaxError"),
     ],

@@ -11,6 +11,7 @@ import tadpole
 from tadpole.growth.measures import fraction_outside, length_um, tortuosity
 from tadpole.growth.neighbours import neighbour_turn
 from tadpole.growth.noise import uniform
+from tadpole.growth.world import Steering
 
 angles = st.floats(-10, 10)
 LINE, DIRECTION, IGNORED, MIRRORED = range(4)
@@ -65,11 +66,15 @@ def test_a_commissural_axon_crosses_by_its_own_rule_and_then_by_the_usual_one(sh
     assert animal.axons.path(axon, from_emergence=True) == pytest.approx(beyond, abs=1e-9)
 
 
+def steering(opposed, aim_ahead_um):
+    return Steering(1.0, opposed, aim_ahead_um, False, True)
+
+
 @given(angles, angles, st.floats(0.01, 1))
 def test_attraction_turns_toward_the_neighbours_line_by_the_smaller_angle(angle, theirs, sensitivity):
-    whole = neighbour_turn(angle, 0.3, 0.2, theirs, 1.0, LINE, 0.0)
+    whole = neighbour_turn(angle, 0.3, 0.2, theirs, 1.0, steering(LINE, 0.0))
     assert math.sin(angle + whole - theirs) == pytest.approx(0, abs=1e-9) and abs(whole) <= math.pi / 2 + 1e-9
-    assert neighbour_turn(angle, 0.3, 0.2, theirs, sensitivity, LINE, 0.0) == pytest.approx(
+    assert neighbour_turn(angle, 0.3, 0.2, theirs, sensitivity, steering(LINE, 0.0)) == pytest.approx(
         sensitivity * whole
     )
 
@@ -77,17 +82,18 @@ def test_attraction_turns_toward_the_neighbours_line_by_the_smaller_angle(angle,
 @given(angles, angles, st.floats(0.1, 3), st.sampled_from([1, -1]))
 def test_repulsion_turns_to_the_normal_on_the_tips_side(angle, theirs, bearing, side):
     dx, dy = math.cos(theirs + side * bearing), math.sin(theirs + side * bearing)
-    turn = neighbour_turn(angle, dx, dy, theirs, -1.0, LINE, 0.0)
+    turn = neighbour_turn(angle, dx, dy, theirs, -1.0, steering(LINE, 0.0))
     assert math.cos(angle + turn - theirs) == pytest.approx(0, abs=1e-9) and abs(turn) <= math.pi + 1e-9
     assert math.cos(angle + turn) * dx + math.sin(angle + turn) * dy < 0
 
 
 def test_the_other_readings_of_an_opposed_neighbour():
     turns = [
-        neighbour_turn(0.0, 0.0, 0.5, 3.0, 1.0, how, 0.0) for how in (LINE, DIRECTION, IGNORED, MIRRORED)
+        neighbour_turn(0.0, 0.0, 0.5, 3.0, 1.0, steering(how, 0.0))
+        for how in (LINE, DIRECTION, IGNORED, MIRRORED)
     ]
     assert turns == pytest.approx([3 - math.pi, 3, 0, math.pi - 3])
-    assert neighbour_turn(0.0, 0.0, 1.0, 0.0, 1.0, LINE, 1.0) == pytest.approx(math.pi / 4)
+    assert neighbour_turn(0.0, 0.0, 1.0, 0.0, 1.0, steering(LINE, 1.0)) == pytest.approx(math.pi / 4)
 
 
 def test_noise_is_splitmix64_and_looks_independent():

@@ -50,8 +50,9 @@ def test_each_row_is_what_its_rule_grows_alone_and_only_equal_rules_share_an_ani
 
 
 def test_a_worker_compiles_a_rule_once_for_all_seeds(short, here, tmp_path, monkeypatch):
-    compiled, compile_rule = [], rule_compiler._machine_code
-    monkeypatch.setattr(rule_compiler, "_machine_code", lambda *a: compiled.append(1) or compile_rule(*a))
+    compiled, compile_rule = [], rule_compiler._compile
+    monkeypatch.setattr(rule_compiler, "_machine_code", {})
+    monkeypatch.setattr(rule_compiler, "_compile", lambda *a: compiled.append(1) or compile_rule(*a))
     study = Study("grow", 4, {"fasciculation": [0, 0.2]}, short, rules=[veer(bias_rad=0.00123)])
     assert tadpole.sweep(study, tmp_path).failed == 0
     assert here.made == 8 and 1 <= len(compiled) <= 2  # the check before the runs, and the worker

@@ -52,14 +52,6 @@ FORMS = {
         script("", "from helper import count"),
         {"helper": "from lab import *\ncount = a.count", "lab/__init__": "__all__ = ['a']", "lab/a": HELPER},
     ),
-    "importlib": (
-        script("import importlib\nNAME = 'helper'", "count = importlib.import_module(NAME).count"),
-        {"helper": HELPER},
-    ),
-    "importlib with a name in parts": (
-        script("from importlib import import_module as load", "count = load(f'lab.m{animal.seed}').count"),
-        {"lab/__init__": "", "lab/m0": HELPER},
-    ),
     "a method of a base class": (
         script("from helper import Counter", value="Counter().count(animal)"),
         {
@@ -78,11 +70,21 @@ FORMS = {
         script("from helper import head", value="int((animal.cells.x_um < head()).sum())"),
         {"helper": "import functools\n@functools.cache\ndef head(): return 600"},
     ),
+    "the script itself": (script(HELPER), {}),
+}
+IN_DOUBT = {
+    "importlib": (
+        script("import importlib\nNAME = 'helper'", "count = importlib.import_module(NAME).count"),
+        {"helper": HELPER},
+    ),
+    "importlib with a name in parts": (
+        script("from importlib import import_module as load", "count = load(f'lab.m{animal.seed}').count"),
+        {"lab/__init__": "", "lab/m0": HELPER},
+    ),
     "a module that cannot be pickled": (
         script("import helper", value="helper.count(animal)"),
         {"helper": "import threading\nfrom b import *\nLOCK = threading.Lock()", "b": HELPER},
     ),
-    "the script itself": (script(HELPER), {}),
 }
 FOUND_LATE = {
     "a name that is computed": script(
@@ -137,9 +139,9 @@ def test_an_edit_makes_the_run_again_and_nothing_else_does(desk, form, capsys):
     assert capsys.readouterr().err.startswith("Making 1 run again. Changed: ")
 
 
-@pytest.mark.parametrize("form", FORMS)
+@pytest.mark.parametrize("form", FORMS | IN_DOUBT)
 def test_the_code_runs_where_its_files_are_not(desk, form, tmp_path):
-    text, files = FORMS[form]
+    text, files = (FORMS | IN_DOUBT)[form]
     desk.write(files)
     sent = pickle.dumps(pack({"it": desk.run(text)}))
     desk.restart()
@@ -147,7 +149,7 @@ def test_the_code_runs_where_its_files_are_not(desk, form, tmp_path):
         file.unlink()
     arrived = Unpacked(pickle.loads(sent))
     animal = tadpole.grow(tadpole.load_model(changes={"tissue.x_um": [500, 700]}))
-    assert (arrived.call("it", animal), arrived.doubt) == ({"n": 58}, None)
+    assert (arrived.call("it", animal), bool(arrived.doubt)) == ({"n": 58}, form in IN_DOUBT)
     assert not {"helper", "b", "lab"} & sys.modules.keys()
 
 
@@ -202,7 +204,7 @@ def test_what_one_run_leaves_in_a_measure_does_not_reach_the_next(desk):
 
 
 def test_an_installed_library_counts_by_its_checksums(desk, tmp_path, monkeypatch):
-    from tadpole.studies import modules
+    from tadpole.code import modules
 
     keys = []
     for checksum in "aab":
@@ -290,3 +292,20 @@ def test_arguments_that_are_bound_count_and_what_cannot_travel_is_refused():
     lock = threading.Lock()
     with pytest.raises(tadpole.InputError, match="The measure cannot be sent"):
         pack({"the measure": lambda animal: lock})
+
+
+def test_a_measure_that_reads_the_environment_is_never_reused(desk, monkeypatch, capsys):
+    for value in "12":
+        monkeypatch.setenv("HEAD", value)
+        assert desk.sweep(desk.run(script("import os", value="int(os.environ['HEAD'])"))) == (int(value), 0)
+        assert "reads the environment" in capsys.readouterr().err
+
+
+def test_a_measure_replaces_no_column_and_must_name_its_own(here, tmp_path, short, capsys):
+    table = tadpole.sweep(
+        tadpole.Study("grow", 1, set=short, measure=lambda _: {"cells": -1}), tmp_path
+    ).table
+    assert table["cells"][0] > 0 and table["measured_cells"][0] == -1
+    assert "the measured one is measured_cells" in capsys.readouterr().err
+    table = tadpole.sweep(tadpole.Study("grow", 1, set=short, measure=lambda _: 3.0), tmp_path).table
+    assert "gave a float. Return a dictionary" in table["error"][0]

@@ -72,7 +72,7 @@ def test_names_in_the_model_file_the_animal_and_the_commands(model, command):
 def test_names_in_figures_and_the_report(animal, command):
     tadpole.save(animal, "a.h5")
     command("tadpole plot a.h5 --out all.svg")
-    assert words_in(Path("all.svg").read_bytes()) >= {*NAMES, f"{CUE} (cue)"}
+    assert words_in(Path("all.svg").read_bytes()) >= {*NAMES, f"{CUE} (cue),"}
     command("tadpole plot a.h5 --out report.html")
     report = Path("report.html").read_text(encoding="utf-8")
     assert [html.unescape(title) for title in re.findall("<h3>([^<]*)</h3>", report)] == NAMES

@@ -1,114 +1,148 @@
-"""Reading a rule's code for what it reaches, and for mistakes that would otherwise go unseen."""
+"""Reading a rule before it runs, for mistakes that would otherwise go unseen.
 
-import dis
+It is read as numba's first pass writes it, which is the same on every Python, and needs no source.
+"""
+
 import inspect
-import sys
-from collections.abc import Callable, Iterator
-from types import CodeType, FunctionType, ModuleType
-from typing import Any, NoReturn
+import operator
+from contextlib import suppress
+from dataclasses import dataclass
+from types import FunctionType, ModuleType
+from typing import Any
 
-from tadpole.errors import InputError, did_you_mean
-from tadpole.growth.rules.rule import Rule, shown_line
-from tadpole.growth.rules.view import READABLE, WRITABLE, Names
+from numba.core import compiler, ir
 
-_NAMING = ("type", "neighbour_type", "side")
-_LIBRARIES = {"numpy", "numba", *sys.stdlib_module_names}
+from tadpole.errors import did_you_mean
+from tadpole.growth.rules.faults import refuse
+from tadpole.growth.rules.helpers import helper_in
+from tadpole.growth.rules.rule import Rule
+from tadpole.growth.rules.view import NEED_A_CLOCK, READABLE, WRITABLE
+from tadpole.model.model import Model
 
-
-def is_users(value: Any) -> bool:
-    """Whether this is a plain function that numba does not know, and so must compile with the rule."""
-    home = (getattr(value, "__module__", None) or "").partition(".")[0]
-    return isinstance(value, FunctionType) and home not in _LIBRARIES
-
-
-def codes(code: CodeType) -> Iterator[CodeType]:
-    """A function's code, and that of the functions and comprehensions within it."""
-    yield code
-    for each in code.co_consts:
-        if isinstance(each, CodeType):
-            yield from codes(each)
+_CONE, _UNKNOWN = object(), object()
+_DEEPEST = 20  # calls of helpers within helpers
 
 
-def outside_values(function: Callable[..., Any]) -> dict[str, Any]:
-    """The values from outside a function that it names; a module's as `module.name`."""
-    names = sorted({name for code in codes(function.__code__) for name in code.co_names})
-    values = {name: function.__globals__[name] for name in names if name in function.__globals__}
-    values |= inspect.getclosurevars(function).nonlocals
-    for key, module in list(values.items()):
-        if isinstance(module, ModuleType):
-            values |= {f"{key}.{name}": vars(module)[name] for name in names if name in vars(module)}
-    return values
+@dataclass(frozen=True)
+class _OfCone:
+    """The value of one of the cone's attributes."""
+
+    name: str
 
 
-def reached(function: Callable[..., Any]) -> list[Callable[..., Any]]:
-    """The function, and the user's functions that it calls at any depth."""
-    found = [function]
-    for each in found:
-        found += [value for value in outside_values(each).values() if is_users(value) and value not in found]
-    return found
+class _Mistake(Exception):
+    pass
 
 
-def mentions(rule: Rule) -> set[str]:
-    """Every attribute and global name in the code that a rule reaches."""
-    functions = [getattr(each, "py_func", each) for f in reached(rule.function) for each in (f, *_jitted(f))]
-    return {name for function in functions for code in codes(function.__code__) for name in code.co_names}
+def check_rule(rule: Rule, model: Model) -> None:
+    """Refuse unknown fields and names, changes that the engine would ignore, and draws that have no seed."""
+    _Reader(rule, model).read(rule.function, [_CONE], rule.parameters)
 
 
-def _jitted(function: Callable[..., Any]) -> list[Any]:
-    return [value for value in outside_values(function).values() if hasattr(value, "py_func")]
+class _Reader:
+    """Follows the cone, and every text that is known beforehand, through variables and into helpers."""
+
+    def __init__(self, rule: Rule, model: Model) -> None:
+        self._rule, self._model, self._depth = rule, model, 0
+        self._settable = (*WRITABLE, *rule.remembers)
+        self._readable = (*READABLE, *rule.remembers)
+
+    def read(self, function: Any, arguments: list[Any], keywords: dict[str, Any]) -> None:
+        try:
+            given = inspect.signature(function).bind(*arguments, **keywords)
+            blocks = compiler.run_frontend(function, inline_closures=True).blocks
+        except Exception:  # compiling it will say what is wrong
+            return
+        given.apply_defaults()
+        known: dict[str, Any] = {}
+        for statement in (each for block in blocks.values() for each in block.body):
+            try:
+                if isinstance(statement, ir.SetAttr):
+                    self._check_setting(known.get(statement.target.name), statement.attr)
+                elif isinstance(statement, ir.Assign):
+                    value = self._value(statement.value, known, given.arguments)
+                    _check_seeded(value)
+                    known[statement.target.name] = value
+            except _Mistake as mistake:
+                refuse(self._rule, str(mistake), statement.loc.filename, statement.loc.line)
+
+    def _value(self, node: Any, known: dict[str, Any], arguments: dict[str, Any]) -> Any:
+        def of(variable: Any) -> Any:
+            return known.get(variable.name, _UNKNOWN)
+
+        if isinstance(node, ir.Arg):
+            return arguments.get(node.name, _UNKNOWN)
+        if isinstance(node, ir.Const | ir.Global | ir.FreeVar):
+            return node.value
+        if isinstance(node, ir.Var):
+            return of(node)
+        match getattr(node, "op", None):
+            case "getattr":
+                return self._attribute(of(node.value), node.attr)
+            case "build_tuple" | "build_list" | "build_set":
+                return tuple(map(of, node.items))
+            case "binop" if node.fn in (operator.eq, operator.ne):
+                self._check_name(of(node.lhs), of(node.rhs))
+                self._check_name(of(node.rhs), of(node.lhs))
+            case "binop" if node.fn is operator.contains:
+                self._check_name(of(node.rhs), of(node.lhs))
+            case "call":
+                self._call(of(node.func), list(map(of, node.args)), {key: of(each) for key, each in node.kws})
+        return _UNKNOWN
+
+    def _attribute(self, owner: Any, name: str) -> Any:
+        if owner is not _CONE:
+            with suppress(Exception):
+                return _UNKNOWN if isinstance(owner, _OfCone) else getattr(owner, name)
+            return _UNKNOWN
+        if name not in self._readable:
+            hint = (
+                ""
+                if self._rule.remembers
+                else " To keep a number by that name, see `remembers` in the manual."
+            )
+            raise _Mistake(f"a cone has no '{name}'. {did_you_mean(name, self._readable)}{hint}")
+        if name in NEED_A_CLOCK and not self._model.has_clock:
+            raise _Mistake(f"there is no cone.{name}: {self._model.why_no_clock}.")
+        return _OfCone(name)
+
+    def _check_setting(self, owner: Any, name: str) -> None:
+        if owner is _CONE or name in self._readable:  # a cone may have come by a way that was not followed
+            self._attribute(_CONE, name)
+            if name not in self._settable:
+                raise _Mistake(
+                    f"cone.{name} can only be read. A rule can set {', '.join(self._settable)}, "
+                    "and memory[0] to [3]."
+                )
+
+    def _call(self, called: Any, arguments: list[Any], keywords: dict[str, Any]) -> None:
+        if isinstance(called, _OfCone) and called.name in ("level", "gradient"):
+            self._check_name(called, arguments[0] if arguments else keywords.get("cue"))
+            if len(arguments) + len(keywords) == 2:
+                raise _Mistake(f"a place has an x and a y, as in cone.{called.name}(cue, x_um, y_um).")
+        elif (helper := helper_in(called)) and self._depth < _DEEPEST:
+            self._depth += 1
+            self.read(helper, arguments, keywords)
+            self._depth -= 1
+
+    def _check_name(self, field: Any, given: Any) -> None:
+        """Refuse a text that this attribute of the cone can never be, or that this method does not know."""
+        types, cues = ("cell type", tuple(self._model.types)), ("cue", tuple(self._model.cues))
+        choices = {"type": types, "neighbour_type": types, "level": cues, "gradient": cues}
+        choices["side"] = "side", ("left", "right")
+        if isinstance(field, _OfCone) and field.name in choices:
+            what, names = choices[field.name]
+            for each in given if isinstance(given, tuple | frozenset) else [given]:
+                if isinstance(each, str | int) and each not in (*names, ""):
+                    raise _Mistake(f"there is no {what} {each!r}. {did_you_mean(str(each), names)}")
 
 
-def refuse(rule: Rule, problem: str, file: str, line: int | None) -> NoReturn:
-    raise InputError(f"The rule {rule.name}: {problem}\n{shown_line(file, line or 1)}") from None
-
-
-def check_rule(rule: Rule, names: Names) -> None:
-    """Refuse unknown fields and names, changes that the engine would ignore, and draws that have no key."""
-    for function in reached(rule.function):
-        cone = function.__code__.co_varnames[0] if function is rule.function else "cone"
-        outside = outside_values(function)
-        for code in codes(function.__code__):
-            steps = [each for each in dis.get_instructions(code) if each.opname != "EXTENDED_ARG"]
-            for i, each in enumerate(steps[:-1]):
-                problem = _about_draws(each, steps[i + 1], outside)
-                if each.opname.startswith(("LOAD_FAST", "LOAD_DEREF")) and _last(each.argval) == cone:
-                    problem = _about_cone(steps[i + 1 : i + 4], rule, names)
-                if problem:
-                    refuse(rule, problem, code.co_filename, each.positions and each.positions.lineno)
-
-
-def _last(loaded: Any) -> Any:
-    return loaded[-1] if isinstance(loaded, tuple) else loaded  # newer Pythons load two names at once
-
-
-def _about_draws(load: dis.Instruction, then: dis.Instruction, outside: dict[str, Any]) -> str | None:
-    value = outside.get(load.argval) if load.opname == "LOAD_GLOBAL" else None
-    home = getattr(value, "__name__", "") if isinstance(value, ModuleType) else ""
-    home = home or type(getattr(value, "__self__", value)).__module__
-    if home.startswith(("random", "_random", "numpy.random")) or (home, then.argval) == ("numpy", "random"):
-        return "these random numbers would not follow the seed. Use cone.random() or cone.normal()."
-    return None
-
-
-def _about_cone(after: list[dis.Instruction], rule: Rule, names: Names) -> str | None:
-    is_changed = after[0].opname == "COPY" or after[0].opname == "STORE_ATTR"  # COPY leads `cone.name += …`
-    use = after[after[0].opname == "COPY" :]
-    if use[0].opname not in ("LOAD_ATTR", "LOAD_METHOD", "STORE_ATTR"):
-        return None
-    name = use[0].argval
-    if name not in READABLE:
-        return f"a cone has no '{name}'. {did_you_mean(name, READABLE)}"
-    if is_changed and name not in WRITABLE:
-        return f"cone.{name} can only be read. A rule can set {', '.join(WRITABLE)}, and memory[0] to [3]."
-    if name not in (*_NAMING, "level", "gradient") or len(use) < 2:
-        return None
-    known, what = (names.types, "cell type") if name in _NAMING else (names.cues, "cue")
-    known, what = (("left", "right"), "side") if name == "side" else (known, what)
-    given = use[1].argval if use[1].opname == "LOAD_CONST" else None
-    given = rule.parameters.get(use[1].argval) if use[1].opname.startswith("LOAD_FAST") else given
-    if name in _NAMING and use[-1].opname not in ("COMPARE_OP", "CONTAINS_OP"):
-        return None
-    for each in given if isinstance(given, tuple | frozenset) else [] if given is None else [given]:
-        if each not in (*known, ""):
-            return f"there is no {what} {each!r}. {did_you_mean(str(each), known)}"
-    return None
+def _check_seeded(value: Any) -> None:
+    if isinstance(value, ModuleType):
+        home = value.__name__
+    elif isinstance(value, FunctionType):
+        home = value.__module__ or ""
+    else:
+        home = type(getattr(value, "__self__", value)).__module__
+    if home in ("random", "_random") or home.startswith("numpy.random"):
+        raise _Mistake("these random numbers would not follow the seed. Use cone.random() or cone.normal().")

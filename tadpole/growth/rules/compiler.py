@@ -1,145 +1,137 @@
-"""Compiling a user's rules, and saying in the user's own terms what went wrong with one."""
+"""A user's rules as machine code, which is kept for as long as nothing that a rule depends on changes."""
 
 import ctypes
-import hashlib
 import logging
-import marshal
-import math
 import re
-import traceback
 import warnings
-from collections.abc import Callable, Sequence
-from types import CellType, FunctionType, ModuleType
+from collections.abc import Sequence
 from typing import Any, NoReturn
 
-import cloudpickle
 import numba
 import numpy as np
 from numba.core import errors
-from numba.extending import intrinsic
 
-from tadpole.errors import InputError
-from tadpole.growth.guidance import pack_cues
-from tadpole.growth.records import VIEW
-from tadpole.growth.rules.checks import check_rule, is_users, mentions, outside_values, reached, refuse
-from tadpole.growth.rules.obey import RULE
+from tadpole.code.dependencies import Dependencies
+from tadpole.code.reading import words_in
+from tadpole.growth.cue_levels import Cues
+from tadpole.growth.rules import faults
+from tadpole.growth.rules.checks import check_rule
+from tadpole.growth.rules.cone_type import ConeType
+from tadpole.growth.rules.helpers import for_numba, with_helpers
+from tadpole.growth.rules.like_python import LikePython, failed_site
+from tadpole.growth.rules.obey import RULE, fastest_um_per_h
+from tadpole.growth.rules.parameters import PackedParameters, arguments_reader
 from tadpole.growth.rules.rule import Rule
-from tadpole.growth.rules.view import Cone, ConeType, Names
+from tadpole.growth.rules.view import NUMBERED, Names, RuleCone, View
+from tadpole.growth.world import World
+from tadpole.limits import limit_of
 from tadpole.model.model import Model
-from tadpole_base.values import Records
+from tadpole_base.values import Floats, Ints, Records
 
-_CAN_USE = "A rule can use numbers, text, tuples, NumPy arrays, math, and plain functions of your own."
-_compiled: dict[tuple[Any, ...], Any] = {}  # machine code lives as long as the process
+_machine_code: dict[tuple[Any, ...], Any] = {}  # it lives as long as the process
+_checked: set[tuple[Any, ...]] = set()
 
 
 class CompiledRules:
-    """The rules of one growth, ready for the engines to call."""
+    """The rules of one growth, ready for the engines to call, and what they may do to a cone."""
 
     def __init__(self, rules: Sequence[Rule], model: Model) -> None:
-        self._rules, self.addresses = rules, list[int]()
-        names = set().union(*map(mentions, rules))
-        self.reads_neighbour = any(re.fullmatch("neighbour_(?!turn).*", name) for name in names)
-        branching = [f"the rule {rule.name}" for rule in rules if "branch" in mentions(rule)]
-        self.may_branch, self.blame = bool(branching), " and ".join(branching) or "the model"
-        if rules:
-            packed = pack_cues(model.cues)
-            digest = hashlib.sha256(repr(packed.pulls.tolist()).encode() + packed.maps.tobytes()).hexdigest()
-            self._names = Names(tuple(model.types), tuple(sorted(model.cues)), digest, packed)
-            self.addresses = [_address(rule, self._names) for rule in rules]
-        if "neighbour_type" in names and not (model.fasciculation.between_types or model.fasciculation.pairs):
+        self._rules, self._model = rules, model
+        self._parameters = [PackedParameters(list(rule.parameters.values())) for rule in rules]
+        helpers = [with_helpers(rule.function) for rule in rules]
+        self._code = list(map(self._compiled, rules, helpers, self._parameters))
+        self.texts = tuple(rule.as_text(own[1:]) for rule, own in zip(rules, helpers, strict=True))
+        failed_site()  # forgets one that a rule has caught itself
+
+        # A word that only looks like the cone's costs a little speed, and changes nothing.
+        words = [{word for each in own for word in words_in(each.__code__)} for own in helpers]
+        every = set().union(*words)
+        branching = [
+            f"the rule {rule.name}" for rule, own in zip(rules, words, strict=True) if "branch" in own
+        ]
+        self.blame = " and ".join(branching) or "the model"
+        self.may_branch = bool(branching)
+        self.may_set_speed = "speed_um_per_h" in every and model.has_clock
+        self.may_change_pace = self.may_set_speed or bool({"pause_h", "retract_um"} & every)
+        self.reads_clock = bool({"time_h", "tick"} & every) and model.has_clock
+        self.reads_neighbour = any(re.fullmatch("neighbour_(?!turn).*", word) for word in every)
+        if "neighbour_type" in every and not (model.fasciculation.between_types or model.fasciculation.pairs):
             logging.getLogger(__name__).warning(
                 "A rule reads neighbour_type, but in this model a cone senses only axons of its own type. "
                 "Set fasciculation.between_types = true, or name types in fasciculation.pairs."
             )
 
-    def explain_failure(self, index: int, views: Records) -> NoReturn:
+    def addresses(self, cues: Cues) -> Ints:
+        """Of each rule's code and of its parameters. The `cues` are kept for rules in plain Python."""
+        self._cues = cues
+        rows = [
+            (ctypes.cast(getattr(code, "ctypes", code), ctypes.c_void_p).value, parameters.address)
+            for code, parameters in zip(self._code, self._parameters, strict=True)
+        ]
+        return np.array(rows, np.int64).reshape(-1, 2)
+
+    @property
+    def first_memory(self) -> Floats:
+        """What each rule remembers of a cone that has yet to grow."""
+        most = max((len(rule.remembers) for rule in self._rules), default=0)
+        memory = np.zeros((len(self._rules), NUMBERED + most))
+        for own, rule in zip(memory, self._rules, strict=True):
+            own[NUMBERED : NUMBERED + len(rule.remembers)] = list(rule.remembers.values())
+        return memory
+
+    def explain_failure(self, index: int, views: Records, world: World) -> NoReturn:
         """Raise an error for the rule that failed on this view."""
-        rule, cone = self._rules[index], Cone(views.copy()[0], self._names)
-        code, when = rule.function.__code__, f"for cell {cone.cell} ({cone.type}) at step {cone._step}"
-        for name in ("turn_rad", "branch_angle_rad", "branch_length_um"):
-            value = getattr(cone, name)
-            if not (value >= 0 if name == "branch_length_um" else math.isfinite(value)):
-                hint = "Look for a root or logarithm of a negative number, or a neighbour that is not there."
-                refuse(rule, f"it made {name} {value} {when}. {hint}", code.co_filename, code.co_firstlineno)
-        try:  # compiled code keeps no traceback
-            rule.function(cone, **rule.parameters)
-        except Exception as error:
-            files = {function.__code__.co_filename for function in reached(rule.function)}
-            *_, frame = (each for each in traceback.extract_tb(error.__traceback__) if each.filename in files)
-            cause = f"{error}" if isinstance(error, InputError) else f"{type(error).__name__}: {error}."
-            problem = f"it failed {when}. {cause} Mend this line, or put it under an `if`."
-            refuse(rule, problem, frame.filename, frame.lineno)
-        refuse(rule, f"it raised an error {when}.", code.co_filename, code.co_firstlineno)
+        rule = self._rules[index]
+        cone = RuleCone(views.copy()[0], self._names(rule), world.cues)
+        if site := failed_site():
+            faults.refuse(rule, f"{faults.when(cone)}, {site.problem}", site.file, site.line)
+        faults.refuse_unsound_orders(rule, cone, fastest_um_per_h(world))
+        faults.run_again_in_python(rule, cone)
 
+    def _names(self, rule: Rule) -> Names:
+        return Names(tuple(self._model.types), tuple(sorted(self._model.cues)), tuple(rule.remembers))
 
-def _address(rule: Rule, names: Names) -> int:
-    code = _code_key(rule), names
-    key = *code, repr(rule.parameters)
-    if key not in _compiled:
-        check_rule(rule, names)
+    def _compiled(self, rule: Rule, helpers: list[Any], parameters: PackedParameters) -> Any:
+        # numba freezes all that a function names. Where a change could go unseen there is no key.
+        depends_on, names = Dependencies({"rule": rule.function}, opened=helpers).key, self._names(rule)
+        texts = tuple(value for value in rule.parameters.values() if isinstance(value, str))
+        if (
+            depends_on is None
+            or (checked := (depends_on, names, texts, self._model.has_clock)) not in _checked
+        ):
+            check_rule(rule, self._model)
+            _checked.update([checked] if depends_on else [])
         if numba.config.DISABLE_JIT:  # type: ignore[attr-defined]
-            _compiled[key] = _interpreted(rule, names)
-        else:
-            function = _compiled.setdefault(code, _with_helpers(rule.function, {}))
-            _compiled[key] = _machine_code(rule, function, ConeType(names))
-    return int(ctypes.cast(getattr(_compiled[key], "ctypes", _compiled[key]), ctypes.c_void_p).value or 0)
+            return self._interpreted(rule)
+        key = depends_on, names, parameters.types, limit_of("rule_loops")
+        if depends_on is None or key not in _machine_code:
+            _machine_code[key] = _compile(rule, ConeType(names), parameters.types)
+        return _machine_code[key]
 
+    def _interpreted(self, rule: Rule) -> Any:
+        """Under NUMBA_DISABLE_JIT=1 a rule runs as it is, where print and a debugger work."""
 
-def _code_key(rule: Rule) -> str:
-    """numba freezes what a function names, so a change to any of that needs a new compilation."""
-    digest = hashlib.sha256()
-    for function in reached(rule.function):
-        digest.update(marshal.dumps(function.__code__, 2) + repr(function.__defaults__).encode())
-        for name, value in outside_values(function).items():
-            is_data = not (callable(value) or isinstance(value, ModuleType))
+        def guarded(address: int, parameters: int) -> int:
+            memory = (ctypes.c_char * View.dtype.itemsize).from_address(address)
+            view = np.frombuffer(memoryview(memory), View.dtype)[0]
             try:
-                digest.update(name.encode() + cloudpickle.dumps(value if is_data else repr(type(value))))
-            except Exception:  # numba will refuse it too, and say where
-                digest.update(repr(value).encode())
-            if not (is_data or is_users(value)):
-                digest.update(repr(value).encode())
-    return digest.hexdigest()
+                rule.function(RuleCone(view, self._names(rule), self._cues), **rule.parameters)
+            except Exception:
+                return 1
+            return 0
+
+        return RULE(guarded)
 
 
-def _with_helpers(function: Any, done: dict[Any, Any]) -> Any:
-    """The function for numba, calling compiled copies of the user's functions that it names."""
-    if function in done:
-        return done[function]
-    space = dict(function.__globals__)
-    cells = tuple(CellType() for _ in function.__closure__ or ())
-    code = function.__code__  # parameters after a * are passed by place, like the others
-    code = code.replace(co_argcount=code.co_argcount + code.co_kwonlyargcount, co_kwonlyargcount=0)
-    defaults = (*(function.__defaults__ or ()), *(function.__kwdefaults__ or {}).values())
-    copy = FunctionType(code, space, function.__name__, defaults or None, cells)
-    options: Any = {"boundscheck": True, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
-    done[function] = numba.njit(copy, **options)
-    values = outside_values(function)
-    for name, value in list(values.items()):
-        owner, _, attribute = name.rpartition(".")
-        if is_users(value) and owner:
-            values[owner], module = ModuleType(values[owner].__name__), values[owner]
-            vars(values[owner]).update(vars(module), **{attribute: _with_helpers(value, done)})
-        elif is_users(value):
-            values[name] = _with_helpers(value, done)
-    space.update({name: value for name, value in values.items() if name in space})
-    for cell, name in zip(cells, code.co_freevars, strict=True):
-        cell.cell_contents = values[name]
-    return done[function]
+def _compile(rule: Rule, cone_type: ConeType, parameter_types: tuple[Any, ...]) -> Any:
+    function, read_arguments = (
+        for_numba(rule.function, LikePython, {}),
+        arguments_reader(cone_type, parameter_types),
+    )
 
-
-def _machine_code(rule: Rule, function: Callable[..., Any], cone_type: ConeType) -> Any:
-    values = tuple(rule.parameters.values())
-
-    @intrinsic
-    def as_cone(typing: Any, address: Any) -> Any:
-        def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-            return builder.inttoptr(arguments[0], context.get_value_type(cone_type))
-
-        return cone_type(address), emit
-
-    def guarded(address: int) -> int:
+    def guarded(view: int, parameters: int) -> int:
         try:
-            function(*(as_cone(address),) + values)  # type: ignore[call-arg]  # noqa: RUF005 (numba needs it)
+            function(*read_arguments(view, parameters))
         except Exception:
             return 1
         return 0
@@ -147,50 +139,12 @@ def _machine_code(rule: Rule, function: Callable[..., Any], cone_type: ConeType)
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", errors.NumbaWarning)
         try:
-            signature = cone_type, *map(numba.typeof, values)
-            function.compile(signature)  # type: ignore[attr-defined]
-            returned = function.overloads[signature].signature.return_type  # type: ignore[attr-defined]
-            machine_code = numba.cfunc("int64(int64)")(guarded)
+            function.compile(signature := (cone_type, *parameter_types))
+            machine_code = numba.cfunc("int64(int64, int64)")(guarded)
         except Exception as error:
-            _explain(rule, error)
-    if returned != numba.types.none:
-        code = rule.function.__code__
-        problem = "it returns a value, which would be ignored. To turn the cone, change cone.turn_rad."
-        refuse(rule, problem, code.co_filename, code.co_firstlineno)
+            faults.refuse_to_compile(rule, error)
+    if function.overloads[signature].signature.return_type != numba.types.none:
+        faults.refuse(
+            rule, "it returns a value, which would be ignored. To turn the cone, change cone.turn_rad."
+        )
     return machine_code
-
-
-def _explain(rule: Rule, error: Exception) -> NoReturn:
-    """Of numba's pages, the first cause and the last place that is the user's."""
-    text = re.sub(r"\x1b\[[0-9;]*m", "", str(error))
-    files = {function.__code__.co_filename for function in reached(rule.function)}
-    places = re.findall(r'File "(.*?)", line (\d+)|at (.*?) \((\d+)\)', text)
-    code, lines = rule.function.__code__, [(a or c, int(b or d)) for a, b, c, d in places]
-    own = [(file, line) for path, line in lines for file in files if file.endswith(path.lstrip("./"))]
-    skipped = ("Failed in", "No implementation of", "During", "File ", "There are", "- Of which", "- Resol")
-    causes = [
-        line.strip(" >")
-        for line in text.splitlines()
-        if line.strip() and not line.strip().startswith(skipped)
-    ]
-    cause = (causes or [type(error).__name__])[0].rstrip(".")
-    if found := re.search(r"Untyped global name '(\w+)'", text):
-        cause = f"'{found[1]}' is not something that compiled code can use"
-    elif "No implementation of" in text and cause == causes[0]:
-        cause = f"there is no {cause}"
-    problem = f"it cannot be compiled: {cause}. {_CAN_USE}"
-    refuse(rule, problem, *(own[0] if own else (code.co_filename, code.co_firstlineno)))
-
-
-def _interpreted(rule: Rule, names: Names) -> Any:
-    """Under NUMBA_DISABLE_JIT=1 a rule runs as it is, where print and a debugger work."""
-
-    def guarded(address: int) -> int:
-        view = np.frombuffer(memoryview((ctypes.c_char * VIEW.itemsize).from_address(address)), VIEW)[0]
-        try:
-            rule.function(Cone(view, names), **rule.parameters)
-        except Exception:
-            return 1
-        return 0
-
-    return RULE(guarded)

@@ -1,45 +1,96 @@
-"""The cone that a rule sees. `Cone` defines it in Python, and the rest teaches numba the same."""
+"""What a rule sees of a cone: a record that the step fills, and the same as a Python object."""
 
 import math
-from dataclasses import dataclass, field
-from typing import Any
-
-import numba
-from numba.core import types
-from numba.core.datamodel.models import RecordModel
-from numba.extending import overload_attribute, overload_method, register_model
+from dataclasses import dataclass
+from typing import Annotated, Any
 
 from tadpole.errors import InputError, did_you_mean
-from tadpole.growth.guidance import cue_at
+from tadpole.growth.cue_levels import Cues, cue_at
 from tadpole.growth.noise import normal, uniform
-from tadpole.growth.records import VIEW, Cues
-from tadpole_base.values import Record
+from tadpole_base.records import KernelRecord
+from tadpole_base.values import Floats
 
-WRITABLE = ("turn_rad", "stop", "branch", "branch_angle_rad", "branch_length_um")
+NUMBERED, MOST_NAMED = 4, 12  # of the numbers that each rule keeps with each cone
+
+
+class Settable(KernelRecord):
+    """What a rule can set. docs/rules.md explains each."""
+
+    turn_rad: float
+    speed_um_per_h: float
+    pause_h: float
+    retract_um: float
+    branch_angle_rad: float
+    branch_length_um: float
+    branch: bool
+    stop: bool
+
+
+class View(Settable):
+    """And what it can only read. A name that starts with _ serves the methods of `RuleCone`."""
+
+    x_um: float
+    y_um: float
+    angle_rad: float
+    step_um: float
+    length_um: float
+    path_um: float
+    time_h: float
+    tick: int
+    cell: int
+    order: int
+    cue_turn_rad: float
+    noise_turn_rad: float
+    neighbour_turn_rad: float
+    neighbour_um: float
+    neighbour_x_um: float
+    neighbour_y_um: float
+    neighbour_angle_rad: float
+    neighbour_sensitivity: float
+    crossing: bool  # the users' word for being in the commissure
+    pioneer: bool
+    dendrite: bool
+    memory: Annotated[Floats, (float, NUMBERED)]
+    _named: Annotated[Floats, (float, MOST_NAMED)]
+    _type: int
+    _neighbour_type: int
+    _side: int
+    _step: int
+    _key: int
+    _draws: int
+    _cues: int  # their address
 
 
 @dataclass(frozen=True)
 class Names:
-    """What a rule needs to know of a model."""
+    """The names that a rule is compiled for. The values that they stand for reach it as data."""
 
     types: tuple[str, ...]
     cues: tuple[str, ...]
-    digest: str  # of the packed cues
-    packed: Cues = field(compare=False)
+    remembered: tuple[str, ...]
 
 
-class Cone:
-    """A cone that has just moved, and has yet to turn. docs/rules.md explains each name."""
+class RuleCone:
+    """A cone that has just moved, and has yet to turn, for a rule that runs as plain Python."""
 
-    def __init__(self, view: Record, names: Names) -> None:
-        vars(self).update(_view=view, _names=names)
+    _view: View
+    _names: Names
+    _cues: Cues
+
+    def __init__(self, view: View, names: Names, cues: Cues) -> None:
+        vars(self).update(_view=view, _names=names, _cues=cues)
 
     def __getattr__(self, name: str) -> Any:
+        if name in self._names.remembered:
+            return self._view._named[self._names.remembered.index(name)].item()
         value = getattr(self._view, name)
-        return value if name == "memory" else value.item()  # Python's numbers raise where numba's do
+        return value if name == "memory" else value.item()  # Python's numbers raise where compiled ones do
 
     def __setattr__(self, name: str, value: Any) -> None:
-        self._view[name] = value
+        if name in self._names.remembered:
+            self._view._named[self._names.remembered.index(name)] = value
+        else:
+            setattr(self._view, name, value)
 
     @property
     def type(self) -> str:
@@ -51,102 +102,49 @@ class Cone:
 
     @property
     def side(self) -> str:
-        return _side(self)
+        return side_of(self)
 
-    def level(self, cue: str) -> float:
-        return self._cue(cue)[0]
+    def level(self, cue: str, x_um: float | None = None, y_um: float | None = None) -> float:
+        return self._cue(cue, x_um, y_um)[0]
 
-    def gradient(self, cue: str) -> tuple[float, float]:
-        return self._cue(cue)[1:]
+    def gradient(self, cue: str, x_um: float | None = None, y_um: float | None = None) -> tuple[float, float]:
+        return self._cue(cue, x_um, y_um)[1:]
 
     def turn_to(self, angle_rad: float) -> float:
-        return _turn_to(self, angle_rad)
+        return turn_to(self, angle_rad)
 
     def random(self) -> float:
-        return _random(self)
+        return draw_uniform(self)
 
     def normal(self) -> float:
-        return _normal(self)
+        return draw_normal(self)
 
-    def _cue(self, name: str) -> tuple[float, float, float]:
+    def _cue(self, name: str, x_um: float | None, y_um: float | None) -> tuple[float, float, float]:
         if name not in self._names.cues:
             raise InputError(f"there is no cue '{name}'. {did_you_mean(str(name), self._names.cues)}")
-        return cue_at(self.x_um, self.y_um, self._names.cues.index(name), *self._names.packed)
+        x, y = self.x_um if x_um is None else float(x_um), self.y_um if y_um is None else float(y_um)
+        return cue_at(self._cues, self._names.cues.index(name), x, y, self._side, self.time_h)
 
 
-READABLE = tuple(name for name in (*(VIEW.names or ()), *vars(Cone)) if not name.startswith("_"))
+WRITABLE = Settable.dtype.names or ()
+READABLE = tuple(name for name in (*(View.dtype.names or ()), *vars(RuleCone)) if not name.startswith("_"))
+NEED_A_CLOCK = ("time_h", "speed_um_per_h", "pause_h")
 
 
-def _side(cone: Any) -> str:
+def side_of(cone: Any) -> str:
     return "left" if cone._side > 0 else "right"
 
 
-def _turn_to(cone: Any, angle_rad: float) -> float:
+def turn_to(cone: Any, angle_rad: float) -> float:
     """The shortest further turn, after `turn_rad` as it stands, that would head the cone at this angle."""
     return (angle_rad - cone.angle_rad - cone.turn_rad + math.pi) % math.tau - math.pi
 
 
-def _random(cone: Any) -> float:
+def draw_uniform(cone: Any) -> float:
     cone._draws += 1
     return uniform(cone._key, 2 * cone._draws)
 
 
-def _normal(cone: Any) -> float:
+def draw_normal(cone: Any) -> float:
     cone._draws += 1
     return normal(cone._key, cone._draws)
-
-
-class ConeType(types.Record):
-    """numba's type of a view, for one model."""
-
-    def __init__(self, names: Names) -> None:
-        plain: Any = numba.from_dtype(VIEW)
-        self.names = names
-        super().__init__([(name, each._asdict()) for name, each in plain.fields.items()], plain.size, True)
-        self.name = "cone"
-
-    @property
-    def key(self) -> Any:
-        return self.names
-
-
-_compiled_random, _compiled_normal = numba.njit(_random), numba.njit(_normal)
-register_model(ConeType)(RecordModel)
-overload_attribute(ConeType, "side")(lambda cone: lambda cone: "left" if cone._side > 0 else "right")
-overload_method(ConeType, "turn_to", strict=False)(lambda cone, angle_rad: _turn_to)  # type: ignore[call-arg]
-overload_method(ConeType, "random")(lambda cone: lambda cone: _compiled_random(cone))
-overload_method(ConeType, "normal")(lambda cone: lambda cone: _compiled_normal(cone))
-
-
-@overload_attribute(ConeType, "type")
-def _type(cone):  # type: ignore[no-untyped-def]
-    names = cone.names.types
-    return lambda cone: names[cone._type]
-
-
-@overload_attribute(ConeType, "neighbour_type")
-def _neighbour_type(cone):  # type: ignore[no-untyped-def]
-    names = ("", *cone.names.types)
-    return lambda cone: names[cone._neighbour_type + 1]
-
-
-@overload_method(ConeType, "_cue", prefer_literal=True)
-def _cue(cone, name):  # type: ignore[no-untyped-def]
-    names, (pulls, maps) = cone.names.cues or ("",), cone.names.packed
-    if isinstance(name, types.StringLiteral) and name.literal_value in names:  # no need to search each step
-        index = names.index(name.literal_value)
-        return lambda cone, name: cue_at(cone.x_um, cone.y_um, index, pulls, maps)
-
-    def search(cone, name):  # type: ignore[no-untyped-def]
-        for index in range(len(names)):
-            if names[index] == name:
-                return cue_at(cone.x_um, cone.y_um, index, pulls, maps)
-        raise LookupError
-
-    return search
-
-
-overload_method(ConeType, "level", prefer_literal=True)(lambda cone, cue: lambda cone, cue: cone._cue(cue)[0])
-overload_method(ConeType, "gradient", prefer_literal=True)(
-    lambda cone, cue: lambda cone, cue: cone._cue(cue)[1:]
-)

@@ -136,14 +136,19 @@ def last_turns(cone: GrowthCone) -> dict[str, float]:
             name: float(turn) for name, turn in others.items()
         }
     # The cues were sensed one step back, before any part of the turn.
-    terms, angle = model.plan.terms, cone.angle_rad - state["cue_turn_rad"] - sum(others.values())
-    cos, sin, step_um = math.cos(angle), math.sin(angle), terms.ground.step_um
-    before = cone.x_um - step_um * cos, cone.y_um - step_um * sin, cos, sin, (cone.steps - 1) * step_um
-    responses, names, turns = terms.responses[state["sprout"]], sorted(model.description.cues), {}
+    world, angle = model.plan.world, cone.angle_rad - state["cue_turn_rad"] - sum(others.values())
+    cos, sin, step_um = math.cos(angle), math.sin(angle), world.ground.step_um
+    before = cone._pool.pool.cones[[cone._axon]][0]
+    before["x_um"] -= step_um * cos
+    before["y_um"] -= step_um * sin
+    before["steps"] -= 1
+    time_h = (state["last_tick"] + 1) * world.clock.tick_h
+    responses, names, turns = world.responses[state["sprout"]], sorted(model.description.cues), {}
     for name in model.description.cues:
         if responses[index := names.index(name)]["start"] or responses[index]["final"]:
-            alone = terms.cues._replace(pulls=terms.cues.pulls[terms.cues.pulls["cue"] == index])
-            turns[f"cue {name}"] = cue_turn(*before, responses, alone) if state["laid"] > 1 else 0.0
+            pulls = world.cues.pulls[world.cues.pulls["cue"] == index]
+            alone = world._replace(cues=world.cues._replace(pulls=pulls))
+            turns[f"cue {name}"] = cue_turn(before, alone, cos, sin, time_h) if state["laid"] > 1 else 0.0
     return turns | {name: float(turn) for name, turn in others.items()}
 
 

@@ -13,10 +13,11 @@ from tadpole.anatomy.cells import side_named, somata_um
 from tadpole.animal.animal import Animal
 from tadpole.errors import InputError
 from tadpole.injury.model import RegrowthModel
+from tadpole.procedure import Stage
 from tadpole.viewer.cord.activity import voltages
 from tadpole.viewer.cord.ask import Answer, Row, Thing, about_cell, about_cone, cell_name, thing_at
-from tadpole.viewer.cord.outcome import Outcome, Stage, carry_out, growth_causes, wire
-from tadpole.viewer.cord.protocol import Call, Protocol, Touch, line_words
+from tadpole.viewer.cord.outcome import Outcome, Wired, carry_out, growth_causes, wire
+from tadpole.viewer.cord.protocol import Protocol, Touch, line_words
 from tadpole.viewer.cord.scenes import FILE, TissueScene, close_up, opened_scene
 from tadpole.viewer.cord.show import AnimalShow, CordShow, RegrowthShow, TissueShow
 from tadpole.viewer.desk import Desk, Notice, Scenes, Settings
@@ -39,7 +40,7 @@ class Bench(Desk):
 
     def __init__(self, scenes: Scenes) -> None:
         self.protocol, self.tool, self.adds_touches = Protocol(), "Ask", False
-        self.stages: list[Stage] = []
+        self.stages: list[Wired] = []
         self.outcome: Outcome | None = None  # once the animal is finished
         self.answer: Answer | None = None
         self._wanted: tuple[Settings, Protocol] | None = None
@@ -81,7 +82,7 @@ class Bench(Desk):
         with self.lock:
             self.name, self.scene, self.frame = name, scene, scene.frame
             self.touch, self._asked, self._clicked = Touch.usual(scene.setup.model), None, []
-            self.stages = [Stage(growth_causes(scene.settings), opened)] if opened else []
+            self.stages = [Wired(growth_causes(scene.settings), opened)] if opened else []
             self._settle(scene.settings, Protocol(), run, outcome)
         self.refresh()
 
@@ -154,7 +155,7 @@ class Bench(Desk):
             box = *map(min, start, end), *map(max, start, end)
             self.experiment(silent_regions=(*protocol.silent_regions, box), runs=True)
         else:
-            cut = Call("lesion", {"cut": shapely.LineString([start, end]).wkt})
+            cut = Stage("lesion", {"cut": shapely.LineString([start, end]).wkt})
             self.experiment(injuries=(*protocol.injuries, cut))
 
     def forget(self) -> None:
@@ -179,7 +180,7 @@ class Bench(Desk):
     def regrow(self, **options: Any) -> None:
         """Let the stumps grow as agents. When they have ended, the rest of the protocol follows."""
         settings, injured = self.settings, self.stages[-1].animal
-        call = Call("regrow", {"seed": settings["seed"]} | {k: v for k, v in options.items() if v})
+        call = Stage("regrow", {"seed": settings["seed"]} | {k: v for k, v in options.items() if v})
         protocol = replace(self.protocol, injuries=(*self.protocol.injuries, call))
         rules = self.scene.setup.rules_for(settings)
 
@@ -196,12 +197,12 @@ class Bench(Desk):
 
     # What is kept
 
-    def calls(self) -> list[Call]:
+    def calls(self) -> list[Stage]:
         """What was done to the grown animal, in order."""
         if not (self.outcome and (run := self.outcome.simulation)):
             return list(self.protocol.injuries)
         record = {"record": self.outcome.watched(self._clicked)}
-        return [*self.protocol.injuries, run._replace(arguments=run.arguments | record)]
+        return [*self.protocol.injuries, replace(run, arguments={**run.arguments, **record})]
 
     def animal(self) -> Animal:
         """The finished animal, with the voltages that the page shows."""
@@ -228,7 +229,7 @@ class Bench(Desk):
     def _attempt(self, settings: Settings, protocol: Protocol) -> None:
         setup, known, old = self.scene.setup, self.stages, self.run
 
-        def work(_: object) -> tuple[list[Stage], Run, Outcome]:
+        def work(_: object) -> tuple[list[Wired], Run, Outcome]:
             stages = wire(setup, settings, protocol.injuries, known)
             wired, shown = stages[-1].animal, old.show
             outcome = carry_out(wired, protocol, self._clicked)
@@ -239,7 +240,7 @@ class Bench(Desk):
             show = AnimalShow(wired, chosen, None if chosen.all() else close_up(setup, settings))
             return stages, Run(show), outcome
 
-        def deliver(result: tuple[list[Stage], Run, Outcome]) -> None:
+        def deliver(result: tuple[list[Wired], Run, Outcome]) -> None:
             self.stages, run, outcome = result
             self._settle(settings, protocol, run, outcome)
 

@@ -7,12 +7,13 @@ import numpy as np
 import shapely
 
 from tadpole.anatomy.barriers import barrier_shapes, outlines, shapes_of
-from tadpole.anatomy.cells import Cells, somata_um
+from tadpole.anatomy.cells import LEFT, Cells, somata_um
 from tadpole.animal.injuries import Injury
-from tadpole.growth.guidance import cue_at, pack_cues
+from tadpole.growth.cue_levels import levels_at
+from tadpole.growth.cue_packing import pack_cues
 from tadpole.model.cell_types import MeasuredDendrite
+from tadpole.model.cues import SecretedCue, ShapesCue
 from tadpole.model.model import Model
-from tadpole.model.tissue import Cue
 from tadpole.plots.colours import cell_colours
 from tadpole.plots.trails import new_pieces
 from tadpole.viewer.picture import INK, Layer, Marks, joined
@@ -32,9 +33,11 @@ def cue_layers(model: Model, sides: list[int]) -> list[Layer]:
     points = np.stack(np.meshgrid(x0 + centres * (x1 - x0), y0 + centres * (y1 - y0)), axis=-1)
     layers = []
     for (name, cue), colour in zip(model.cues.items(), cycle(CUE_COLOURS)):
-        gradients = np.nan_to_num(_gradients(cue, points), posinf=0, neginf=0)
+        if isinstance(cue, SecretedCue):  # it changes as neurites grow
+            continue
+        shade, gradients = _shade_and_gradients(name, model, points)
         steepness = np.hypot(gradients[..., 0], gradients[..., 1])
-        shade = np.sqrt(steepness / (steepness.max() or 1))  # the root shows a gradient's faint reach
+        shade = np.sqrt(shade / (shade.max() or 1))  # the root shows a gradient's faint reach
         arrows = np.dstack([points, gradients / np.maximum(steepness, 1e-300)[..., None]])[_ARROWS]
         arrows, marks = arrows[steepness[_ARROWS] > 0], []
         for side in sides:
@@ -44,9 +47,13 @@ def cue_layers(model: Model, sides: list[int]) -> list[Layer]:
     return layers
 
 
-def _gradients(cue: Cue, points: Floats) -> Floats:
-    packed = pack_cues({"": cue})
-    return np.reshape([cue_at(x, y, 0, *packed)[1:] for x, y in points.reshape(-1, 2).tolist()], points.shape)
+def _shade_and_gradients(name: str, model: Model, points: Floats) -> tuple[Floats, Floats]:
+    """A cue while it is on. Shapes have no gradient, so their shade is their level."""
+    cue, (x, y) = model.cues[name], points.reshape(-1, 2).T.copy()
+    alone = pack_cues(model.model_copy(update={"cues": {name: cue}}))
+    rows = np.nan_to_num(levels_at(alone, 0, x, y, LEFT, cue.span_h[0]), posinf=0, neginf=0)
+    level, gradients = rows[:, 0].reshape(points.shape[:2]), rows[:, 1:].reshape(points.shape)
+    return level if isinstance(cue, ShapesCue) else np.linalg.norm(gradients, axis=-1), gradients
 
 
 def barrier_layer(model: Model, sides: list[int]) -> Layer:

@@ -4,12 +4,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
-import tadpole
 from tadpole.animal.animal import Animal
 from tadpole.animal.swim import example_cells, physiology_of
 from tadpole.animal.words import describe_activity, describe_wiring
+from tadpole.procedure import Stage
 from tadpole.viewer.cord import activity
-from tadpole.viewer.cord.protocol import Call, Protocol
+from tadpole.viewer.cord.protocol import Protocol
 from tadpole.viewer.cord.setup import Setup
 from tadpole.viewer.desk import Settings
 from tadpole.viewer.picture import Layer, Picture
@@ -18,7 +18,7 @@ _EVERY_CELL: dict[str, object] = {}  # a choice with no condition
 _ALL_VOLTAGES = 30_000_000  # samples; up to this every cell is recorded, so that a click needs no new run
 
 
-class Stage(NamedTuple):
+class Wired(NamedTuple):
     """An animal as it grew, or after an injury, and all that led to it."""
 
     causes: tuple[object, ...]
@@ -31,12 +31,12 @@ class Outcome:
 
     animal: Animal
     words: list[str]
-    simulation: Call | None = None
+    simulation: Stage | None = None
     raster: Picture | None = None
     on_tissue: list[Layer] = field(default_factory=list)
 
     @classmethod
-    def of(cls, animal: Animal, protocol: Protocol, simulation: Call | None = None) -> "Outcome":
+    def of(cls, animal: Animal, protocol: Protocol, simulation: Stage | None = None) -> "Outcome":
         if animal.swimming is None:
             return cls(animal, describe_wiring(animal))
         words = [line for line in describe_activity(animal) if not line.startswith("Stimulus")]
@@ -67,20 +67,15 @@ def growth_causes(settings: Settings) -> tuple[object, ...]:
     return ({key: value for key, value in settings.items() if key not in ("types", "sides")},)
 
 
-def wire(setup: Setup, settings: Settings, injuries: Sequence[Call], known: Sequence[Stage]) -> list[Stage]:
+def wire(setup: Setup, settings: Settings, injuries: Sequence[Stage], known: Sequence[Wired]) -> list[Wired]:
     """Grow the animal and injure it. A stage that is `known` is not made again."""
-    stages, rules = list[Stage](), setup.rules_for(settings)
-    for count in range(len(injuries) + 1):
+    growth = Stage("grow", {"model": setup.model_for(settings), "seed": settings["seed"]})
+    made, rules = list[Wired](), setup.rules_for(settings)
+    for count, stage in enumerate([growth, *injuries]):
         causes = *growth_causes(settings), *injuries[:count]
-        if (animal := next((stage.animal for stage in known if stage.causes == causes), None)) is not None:
-            pass
-        elif not count:
-            animal = tadpole.grow(setup.model_for(settings), seed=settings["seed"], rules=rules)
-        else:
-            call = injuries[count - 1]
-            animal = call.run(stages[-1].animal, **({"rules": rules} if call.function == "regrow" else {}))
-        stages.append(Stage(causes, animal))
-    return stages
+        animal = next((each.animal for each in known if each.causes == causes), None)
+        made.append(Wired(causes, animal or stage.run(made[-1].animal if made else None, rules=rules)))
+    return made
 
 
 def carry_out(wired: Animal, protocol: Protocol, clicked: Sequence[int]) -> Outcome:

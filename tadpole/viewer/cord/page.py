@@ -9,8 +9,8 @@ import solara
 
 import tadpole
 from tadpole.animal.animal import Animal
+from tadpole.animal.mesa_model import GrowthModel
 from tadpole.errors import checked
-from tadpole.growth.model import GrowthModel
 from tadpole.growth.rules.rule import Rule, checked_rules
 from tadpole.injury.model import RegrowthModel
 from tadpole.model.load import DEFAULT, load_model

@@ -1,35 +1,19 @@
 """What is done to a grown animal by hand, as the calls of the Python API that do it."""
 
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
-import tadpole
 from tadpole.anatomy.cells import LEFT, RIGHT, somata_um
 from tadpole.animal.animal import Animal
 from tadpole.errors import InputError
 from tadpole.model.model import Model
+from tadpole.procedure import Stage
 from tadpole.viewer.picture import Box
 
 ANY_TYPE = "any type"
 _PULSE_MS, _PA_PER_PF = 5.0, 15.0  # the tadpole's touch, for its cells of 10 pF
-
-
-class Call(NamedTuple):
-    """`tadpole.function(animal, **arguments)`, with the animal's model after these `changes`, if any.
-
-    The page runs these, and its script prints them, so the two cannot differ.
-    """
-
-    function: str
-    arguments: dict[str, Any]
-    changes: dict[str, Any] | None = None
-
-    def run(self, animal: Animal, **more: Any) -> Animal:
-        model = [tadpole.load_model(animal.model, self.changes)] if self.changes else []
-        after: Animal = getattr(tadpole, self.function)(animal, *model, **self.arguments | more)
-        return after
 
 
 @dataclass(frozen=True)
@@ -77,14 +61,14 @@ class Touch:
 class Protocol:
     """Lesions and regrowths in order, and then perhaps a run. Touches take the place of the model's own."""
 
-    injuries: tuple[Call, ...] = ()
+    injuries: tuple[Stage, ...] = ()
     runs: bool = False
     touches: tuple[Touch, ...] = ()
     silent_types: list[str] = field(default_factory=list)
     silent_regions: tuple[Box, ...] = ()
     duration_ms: float | None = None
 
-    def simulation(self, animal: Animal) -> Call:
+    def simulation(self, animal: Animal) -> Stage:
         """The run of an animal that has had the injuries."""
         own = animal.model.physiology.stimuli if animal.model.physiology else {}
         names = (
@@ -97,7 +81,7 @@ class Protocol:
             changes["physiology.touch"] = False
         regions = [{"x_um": [x0, x1], "y_um": [y0, y1]} for x0, y0, x1, y1 in self.silent_regions]
         arguments = {"silence": [*self.silent_types, *regions], "duration": self.duration_ms}
-        return Call("simulate", {name: value for name, value in arguments.items() if value}, changes)
+        return Stage("simulate", {name: value for name, value in arguments.items() if value}, changes)
 
     def conditions(self) -> dict[str, str]:
         silent = [*self.silent_types, *map(region_words, self.silent_regions)]
@@ -119,7 +103,7 @@ def line_words(wkt: str) -> str:
     return "({}, {}) to ({}, {})".format(*first, *last)
 
 
-def injury_words(call: Call) -> str:
+def injury_words(call: Stage) -> str:
     if call.function == "lesion":
         return f"cut {line_words(call.arguments['cut'])}"
     scar = call.arguments.get("scar")

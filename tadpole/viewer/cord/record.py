@@ -13,12 +13,19 @@ from tadpole.model.model import Model
 from tadpole.plots.colours import cell_colours, dendrite_colours
 from tadpole.plots.trails import new_pieces
 from tadpole.viewer.picture import Marks
-from tadpole_base.values import Bools, Ints, Records, record
+from tadpole_base.records import KernelRecord
+from tadpole_base.values import Bools, Ints, Records
 
 MAGENTA, PIONEER, SYNAPSE = "#e020e0", "#000000", "#1565c0"
 _BINS = 48
-_SYNAPSE = record(floats="x_um y_um", ints="pre post")
 Name = tuple[int, int]  # of a neurite: its cell and lineage
+
+
+class _Synapse(KernelRecord):
+    x_um: float
+    y_um: float
+    pre: int
+    post: int
 
 
 class Record:
@@ -26,16 +33,21 @@ class Record:
 
     def __init__(self, model: Model, cells: Cells, by_branch: bool, width: float) -> None:
         self._model, self._cells, self._by_branch, self.width = model, cells, by_branch, width
-        self._colours, self._points = cell_colours(model, cells), Counter[Name]()
+        self._colours = cell_colours(model, cells)
+        self.synapses: Records = _Synapse.empty()
+        self.edges_um = np.linspace(*model.tissue.y_um, _BINS + 1)
+        self.percent_outside: list[tuple[float, float]] = []  # against ticks
+        self.forget_trails()
+
+    def forget_trails(self) -> None:
+        """Start the drawing again, so that what has been withdrawn is no longer in it."""
+        self._points = Counter[Name]()
         self._tract_points, self._outside = 0, 0.0
         self.trails: list[Marks] = []
         self.trees: list[Marks] = []  # grown dendrites
         self.pioneers: list[Marks] = []
         self.dots: list[Marks] = []  # of the synapses
-        self.synapses: Records = np.empty(0, _SYNAPSE)
-        self.edges_um = np.linspace(*model.tissue.y_um, _BINS + 1)
-        self.heights = np.zeros((len(cells.type_names), _BINS), int)  # points of each type in each bin
-        self.percent_outside: list[tuple[float, float]] = []  # against ticks
+        self.heights = np.zeros((len(self._cells.type_names), _BINS), int)  # points of each type in each bin
 
     def lay(self, neurites: Neurites, ticks: int = 0) -> None:
         """Take in what is new of these neurites, which are given from their first point."""
@@ -48,12 +60,12 @@ class Record:
     def connect(self, crossings: Crossings, of: Bools) -> None:
         """Take these crossings' synapses as all that the axons `of` some cells have made."""
         formed = crossings.are_synapses(self._cells, self._model.synapses) & of[crossings.pre]
-        found, stale = np.empty(formed.sum(), _SYNAPSE), of[self.synapses["pre"]]
-        for name in _SYNAPSE.names or ():
+        found, stale = _Synapse.empty(formed.sum()), of[self.synapses["pre"]]
+        for name in _Synapse.dtype.names or ():
             found[name] = getattr(crossings, name)[formed]
         known, places = (each["x_um"] + 1j * each["y_um"] for each in (self.synapses[stale], found))
         self.synapses = np.concatenate([self.synapses[~stale], found])
-        if len(new := places[~np.isin(places, known)] if len(known) else places):
+        if len(new := places[~np.isin(places, known)] if len(known) and self.dots else places):
             self.dots.append(Marks("dots", np.column_stack([new.real, new.imag]), SYNAPSE, 2 * self.width))
 
     def _draw(self, neurites: Neurites, before: Ints, after: Ints) -> None:

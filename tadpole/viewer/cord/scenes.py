@@ -6,7 +6,7 @@ from itertools import takewhile
 from pathlib import Path
 
 from tadpole.animal.animal import Animal
-from tadpole.growth.model import GrowthModel
+from tadpole.animal.mesa_model import GrowthModel
 from tadpole.model.load import DEFAULT, built_in_models, load_model
 from tadpole.viewer.cord.setup import Setup
 from tadpole.viewer.cord.show import AnimalShow, CordShow

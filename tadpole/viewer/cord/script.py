@@ -33,7 +33,7 @@ def script(bench: Bench) -> str:
     else:
         lines.append(_call("grow", [_literal(MODEL_FILE), f"seed={settings['seed']}", *by_rules]))
     for call in bench.calls():
-        arguments = _keywords(call.arguments) + by_rules * (call.function == "regrow")
+        arguments = _keywords(call.arguments) + by_rules * call.takes("rules")
         if call.changes:
             lines.append(f"touches = {_literal(call.changes)}")
             arguments.insert(0, "tadpole.load_model(animal.model, touches)")

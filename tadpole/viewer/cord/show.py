@@ -10,11 +10,11 @@ import numpy as np
 from tadpole.anatomy.cells import LEFT, RIGHT, Cells, somata_um
 from tadpole.animal.animal import Animal
 from tadpole.animal.injuries import Injury
+from tadpole.animal.mesa_model import GrowthModel
 from tadpole.connectome.wiring import find_crossings
 from tadpole.growth.agents import GrowthCone
-from tadpole.growth.model import GrowthModel
+from tadpole.growth.harvest import harvest
 from tadpole.growth.neurites import Neurites
-from tadpole.growth.pools import harvest
 from tadpole.injury.model import RegrowthModel
 from tadpole.model.model import Model
 from tadpole.plots.colours import cell_colours
@@ -169,16 +169,19 @@ class CordShow(TissueShow):
 
     def _record_news(self) -> None:
         """Gather only the cells that have grown since the last frame. A tree can meet any older axon."""
-        pools, terms = self.model.pools(), self.model.plan.terms
+        pools, world = self.model.pools(), self.model.plan.world
         cones = [pool.cones[: pool.counts[0].cones] for pool in pools]
         owners, grew = (
-            [terms.sprouts["cell"][each["sprout"]] for each in cones],
+            [world.sprouts["cell"][each["sprout"]] for each in cones],
             np.zeros(len(self.cells), bool),
         )
         for own, each in zip(owners, cones, strict=True):
             grew[own[(each["last_tick"] > self._seen) & (each["laid"] > 0)]] = True
         grew |= self._has_trees and grew.any()
-        if len(news := harvest(pools, terms, [grew[own] for own in owners])):
+        if self.model.plan.rules.may_change_pace and self._seen != self.model.tick:  # some may have gone back
+            self.record.forget_trails()
+            grew[:] = True
+        if len(news := harvest(pools, self.model.plan, [grew[own] for own in owners])):
             self._take(news, grew)
         self._seen = self.model.tick
 

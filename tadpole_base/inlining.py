@@ -1,7 +1,7 @@
-"""How the parts of a kernel are compiled.
+"""How the small functions that kernels call are compiled.
 
-numba would optimise each part and make machine code of it, and then do both again for every caller up the
-chain. Here a part stays a draft until a kernel takes it in, which halves the wait at first run.
+numba would optimise each and make machine code of it, and then do both again for every caller up the chain.
+Here a function stays a draft until a kernel takes it in, which halves the wait at first run.
 """
 
 from collections.abc import Callable
@@ -22,17 +22,22 @@ F = TypeVar("F", bound=Callable[..., Any])
 T = TypeVar("T")
 
 
-def part(function: F) -> F:
+def inlined(function: F) -> F:
     """A function that melts into the kernels that call it, and is compiled alone only if Python calls it.
 
-    It must allocate nothing: counting references to its arrays would cost more than it does.
+    It must allocate nothing: counting references to its arrays would cost more than it does. If it is made
+    with `functools.singledispatch`, the class of its first argument, a named tuple, chooses its version.
     """
-    alone = cache(lambda: kernel(_nrt=False)(function))
-    draft = cache(lambda arguments: _drafted(function, arguments))
+    version = getattr(function, "dispatch", lambda _: function)
+    alone = cache(lambda chosen: kernel(_nrt=False)(chosen))
+
+    @cache
+    def draft(arguments: tuple[Any, ...]) -> Any:
+        return _drafted(version(getattr(arguments[0], "instance_class", object)), arguments)
 
     @wraps(function)
     def either(*arguments: Any) -> Any:
-        return alone()(*arguments)
+        return alone(version(type(arguments[0])))(*arguments)
 
     class Typing(AbstractTemplate):
         key = either
@@ -72,7 +77,7 @@ def _drafted(function: Callable[..., Any], arguments: tuple[Any, ...]) -> Any:
 
 
 def passed_whole(kind: type[T]) -> type[T]:
-    """Have parts pass this named tuple as one value. numba would spell out each field of each array in it."""
+    """Pass this named tuple as one value. numba would spell out each field of each array in it."""
     typeof_impl.register(kind)(lambda value, _: _Whole([numba.typeof(each) for each in value], kind))
     return kind
 

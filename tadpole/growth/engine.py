@@ -1,0 +1,48 @@
+"""What the two engines have in common: pools that go through the ticks together with the fields of cues."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+
+from tadpole.growth.harvest import harvest
+from tadpole.growth.neurites import Neurites
+from tadpole.growth.plan import Plan
+from tadpole.growth.pool import Pool
+from tadpole.growth.secretion import Field, fields_of
+from tadpole.growth.tracks import Tracks, gather_tracks
+
+Report = Callable[[float], None]  # takes how many of the plan's steps are done
+
+
+class Engine(ABC):
+    """Grows a plan. It can stop after any tick, and go on, with no effect on the result."""
+
+    plan: Plan
+    running: bool  # whether any cone grows, or has yet to start
+    ticks_passed: int
+    _fields: list[Field]
+
+    def _begin(self, plan: Plan) -> None:
+        self.plan = plan
+        self.running = bool(plan.pools)
+        self.ticks_passed = 0
+        self._fields = fields_of(plan.model, plan.cells, plan.world)
+
+    @abstractmethod
+    def advance_to(self, ticks: int | None, report: Report = lambda steps: None) -> None:
+        """Go on until so many ticks have passed, or with None until every cone has ended."""
+
+    @abstractmethod
+    def pools(self) -> list[Pool]: ...
+
+    def neurites(self) -> Neurites:
+        """The axons and dendrites, as far as they have grown."""
+        return harvest(self.pools(), self.plan)
+
+    def tracks(self) -> Tracks | None:
+        """Where the cones have been, if a rule can change their pace or draw them back."""
+        return gather_tracks(self.pools(), self.plan.world, self.plan.model.has_clock)
+
+    def _update_fields(self) -> None:
+        """Before each tick."""
+        for field in self._fields:
+            field.update(self.ticks_passed, self.pools())

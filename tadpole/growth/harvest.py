@@ -1,0 +1,76 @@
+"""From the points of pools to whole neurites."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from tadpole.anatomy.sprouts import NONE
+from tadpole.errors import InputError
+from tadpole.growth.cone import NEVER, Cone
+from tadpole.growth.neurites import Neurites
+from tadpole.growth.ordering import parents_first
+from tadpole.growth.plan import Plan
+from tadpole.growth.pool import Point, Pool
+from tadpole.growth.world import World
+from tadpole_base.jit import kernel
+from tadpole_base.values import Bools, Floats, Ints
+
+
+def harvest(pools: Sequence[Pool], plan: Plan, only: Sequence[Bools] | None = None) -> Neurites:
+    """The neurites as far as they have grown, or `only` some of each pool's."""
+    each = [pool.cones[: pool.counts[0].cones] for pool in pools]
+    starts = np.cumsum([0, *map(len, each)])
+
+    def column(name: str) -> np.ndarray:
+        return np.concatenate([np.empty(0, Cone.dtype[name]), *(cones[name] for cones in each)])
+
+    if not np.isfinite(column("angle_rad")).all():
+        raise InputError(
+            "A cue turned a growth cone by more than any number. Lower the sensitivities, or move "
+            "the origin_um of an exponential cue to the edge of the tissue that it points away from."
+        )
+    laid, sprout = column("laid"), column("sprout")
+    cell, side, stem = (plan.world.sprouts[name][sprout] for name in ("cell", "side", "stem"))
+    grown = laid > (column("lineage") >= NEVER)  # a branch that never took a step is none
+    if only is not None:
+        grown &= np.concatenate([np.empty(0, bool), *only])
+    order = np.flatnonzero(grown)[np.argsort(cell[grown], kind="stable")]
+    place = np.full(len(laid) + 1, NONE)
+    place[order] = np.arange(len(order))
+    first = np.append(0, np.cumsum(laid[order]))
+
+    first_point = np.where(grown, first[place[:-1]], NONE)
+    points_um, time_h = np.empty((first[-1], 2)), np.empty(first[-1] * plan.model.has_clock)
+    for pool, start in zip(pools, starts, strict=False):
+        _gather(pool, plan.world, first_point[start:], side[start:], points_um, time_h)
+
+    parent = column("parent")
+    parent = np.where(parent == NONE, NONE, parent + np.repeat(starts[:-1], np.diff(starts)))
+    same = ("pioneer", "start_tick", "branch", "order", "lineage", "last_tick")
+    neurites = Neurites(
+        **{name: column(name)[order] for name in same},
+        cell=cell[order],
+        side=side[order],
+        stem=stem[order],
+        secondary=column("order")[order] > 0,
+        parent=place[parent[order]],
+        emergence=np.minimum(column("emergence"), laid)[order],
+        first=first,
+        points_um=points_um,
+        time_h=time_h if plan.model.has_clock else None,
+    )
+    return parents_first(neurites)
+
+
+@kernel(bare=True, _nrt=False)
+def _gather(pool: Pool, world: World, first: Ints, side: Ints, points_um: Floats, time_h: Floats) -> None:
+    """Put each neurite's points in a row."""
+    withdrawn = len(world.kinds) - 1
+    for i in range(pool.counts[0].points):
+        point: Point = pool.points[i]
+        if point.cone >= 0 and point.kind != withdrawn and first[point.cone] != NONE:
+            row = first[point.cone] + point.count
+            points_um[row, 0] = point.x_um
+            points_um[row, 1] = point.y_um * side[point.cone]
+            if len(time_h):
+                time_h[row] = pool.trails[i].tick * world.clock.tick_h

@@ -1,0 +1,82 @@
+"""What cones grow in, and by which numbers. No cone changes any of it."""
+
+from typing import NamedTuple
+
+from tadpole.growth.cue_levels import Cues
+from tadpole_base.inlining import passed_whole
+from tadpole_base.records import KernelRecord
+from tadpole_base.values import Bools, Floats, Ints, Records
+
+
+class Ground(NamedTuple):
+    """The tissue of one side."""
+
+    x0: float
+    y0: float
+    x1: float
+    y1: float
+    step_um: float
+    drift_um: float
+    emerge_um: float
+
+    @property
+    def bounds_um(self) -> tuple[float, float, float, float]:
+        return self.x0, self.y0, self.x1, self.y1
+
+
+class Clock(NamedTuple):
+    """In a tick the fastest cone of the model takes one step."""
+
+    tick_h: float
+    most_steps: int  # that one cone can take in a tick, which is more than 1 if a rule sets speeds
+    most_new_cones: int  # from one cone in a tick
+    keeps_trails: bool
+    keeps_sightings: bool
+
+
+class Steering(NamedTuple):
+    """The model's `fasciculation` table as kernels take it."""
+
+    reach_um: float
+    opposed: int
+    aim_ahead_um: float  # 0 steers parallel to the neighbour
+    senses_own_trail: bool
+    senses_parent: bool
+
+
+class Kind(KernelRecord):
+    """A kind of neurite: a cell type's primary, secondary or dendrite, or its axon in the commissure."""
+
+    type: int
+    senses: bool  # any kind
+    is_sensed: bool  # by any kind
+    # The region in which it stops: its bounds, and its rows of the world's edges.
+    x0: float
+    y0: float
+    x1: float
+    y1: float
+    first_edge: int
+    last_edge: int
+
+
+class Meeting(KernelRecord):
+    """How a cone of one kind takes a point of another."""
+
+    sensitivity: float
+    senses: bool
+
+
+@passed_whole
+class World(NamedTuple):
+    ground: Ground
+    clock: Clock
+    steering: Steering
+    cues: Cues
+    sprouts: Records
+    responses: Records  # [sprout, cue]
+    kinds: Records  # the last is that of withdrawn points, which nothing senses
+    meetings: Records  # [the cone's kind, the point's kind]
+    walls: Floats  # x0, y0, x1, y1 of each straight piece of barrier
+    stops: Bools  # [kind, wall]
+    edges: Floats  # as the walls, of the regions where kinds stop
+    rules: Ints  # for each of the user's rules, the address of its machine code and that of its parameters
