@@ -91,7 +91,7 @@ def animals(released):
     yield "cut", (cut := tadpole.lesion(bundled, "LINESTRING (1200 -145, 1200 145)"))
     yield "regrown", tadpole.regrow(cut, seed=3, guides=True, scar={"gap_um": 10})
     yield "ruled", tadpole.grow("obstacle", seed=4, rules=[wander, sprout(stop_um=500)])
-    for case in (random_case(seed) for seed in range(RANDOM_TISSUES)):
+    for case in (random_case(seed, released=True) for seed in range(RANDOM_TISSUES)):
         animal = tadpole.grow(case.model, seed=case.seed, rules=case.rules)
         yield f"random tissue {case.seed}", animal
         # Where the release put a secondary before its parent, what followed from that order was wrong.

@@ -28,15 +28,31 @@ def life(case, engine="compiled"):
         animals.append(tadpole.lesion(animals[-1], **case.lesion))
     if case.regrowth:
         animals.append(tadpole.regrow(animals[-1], rules=case.rules, engine=engine, **case.regrowth))
+    if case.keep:
+        animals.append(tadpole.prune(animals[-1], case.keep))
     return animals
+
+
+def in_pieces(case, engine):
+    """Grown in pieces of random length, and looked at between them."""
+    growth = tadpole.Growth(case.model, seed=case.seed, rules=case.rules, engine=engine)
+    rng = np.random.default_rng(case.seed)
+    for _ in range(12):
+        if growth.running:
+            growth.advance(ticks=rng.geometric(0.05) - 1)
+            assert_trees_are_whole(growth.animal())
+    growth.advance()
+    return growth.animal()
 
 
 def test_a_random_tissue(tissue_seed, tmp_path):
     case = random_case(tissue_seed)
     animals = life(case)
     for compiled, agents in zip(animals, life(case, "mesa"), strict=True):
-        for part in "axons", "dendrites", "crossings", "connectome":
+        for part in "axons", "dendrites", "crossings", "connectome", "sightings":
             assert getattr(compiled, part) == getattr(agents, part), part
+    engine = "mesa" if tissue_seed % 5 == 0 else "compiled"
+    assert replace(in_pieces(case, engine), engine="compiled") == animals[0]
     if case.model.physiology:
         animals.append(tadpole.simulate(animals[-1], simulator="fast"))
 
@@ -51,6 +67,12 @@ def test_a_random_tissue(tissue_seed, tmp_path):
         assert animal.summary()["connections"] == len(animal.synapses().groupby(["pre", "post"]))
 
     animal = animals[-1]
+    if animal.cells.alive.any():
+        assert tadpole.measures.sholl(animal, [20, 40])["crossings"].min() >= 0
+    if animal.axons.time_h is not None:
+        assert (animal.tracks().groupby("neurite")["time_h"].diff().dropna() >= 0).all()
+    if tissue_seed % 4 == 0:
+        tadpole.write_movie(animal, tmp_path / "growth.gif", frames=3)
     for name in FORMATS:
         if words := why_not(name, animal):
             with pytest.raises(tadpole.InputError, match=words):
@@ -71,6 +93,8 @@ def assert_trees_are_whole(animal):
             path = neurites.path(index)
             start = somata_um[neurites.cell[index]] if parent < 0 else neurites.path(parent)[branch]
             assert path[0] == pytest.approx(start, abs=2e-3)
+            if neurites.time_h is not None:
+                assert (np.diff(neurites.time_h[slice(*neurites.first[index : index + 2])]) >= 0).all()
             assert (np.hypot(*np.diff(path, axis=0).T) <= animal.model.tissue.step_um + 1e-9).all()
 
 

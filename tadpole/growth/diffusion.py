@@ -33,11 +33,13 @@ class InTheOpen:
         in_y, in_x = (2 - 2 * np.cos(np.pi * np.arange(size) / size) for size in shape)
         rates = along_y * in_y[:, None] + along_x * in_x + decay
         self._left, self._left_of_added = np.exp(-rates), exprel(-rates)
-        self._cosines = np.zeros(shape)
+        self._cosines, self._added, self._gain = np.zeros((3, *shape))
 
     def step(self, added: Floats) -> Floats:
+        if not np.array_equal(added, self._added):
+            self._added, self._gain = added, self._left_of_added * fft.dctn(added)
         self._cosines *= self._left
-        self._cosines += self._left_of_added * fft.dctn(added)
+        self._cosines += self._gain
         return fft.idctn(self._cosines)
 
 

@@ -13,6 +13,8 @@ from tadpole_base.inlining import inlined
 # The angles of the filopodia on each side of the heading.
 _FAN_RAD = np.radians([15.0, 45.0, 75.0])
 _FAN_COS, _FAN_SIN = np.cos(_FAN_RAD), np.sin(_FAN_RAD)
+_FAN_SPREAD = float(_FAN_SIN @ _FAN_SIN)
+_EDGE_UM = 1.0
 _SHARPEST_TURN_RAD = math.radians(30)  # that filopodia give in one step
 
 
@@ -50,16 +52,33 @@ def cue_turn(cone: Cone, world: World, cos: float, sin: float, time_h: float) ->
 
 @inlined
 def _felt_slope(pull: Pull, cues: Cues, cone: Cone, cos: float, sin: float, length_um: float) -> float:
-    """The slope to the left, from the levels at the filopodia's tips. A smooth cue gives its gradient."""
-    contrast, spread = 0.0, 0.0
-    for i in range(len(_FAN_RAD)):
-        ahead_um, aside_um = length_um * _FAN_COS[i], length_um * _FAN_SIN[i]
-        x, y = cone.x_um + ahead_um * cos, cone.y_um + ahead_um * sin
-        left = level_of_pattern(pull, cues, x - aside_um * sin, y + aside_um * cos)
-        right = level_of_pattern(pull, cues, x + aside_um * sin, y - aside_um * cos)
-        contrast += (left - right) * aside_um
-        spread += 2 * aside_um**2
-    return contrast / spread
+    """The slope to the left that three pairs of filopodia feel. For a smooth cue it is the gradient.
+
+    What that slope leaves unexplained of their contrasts is an edge, which counts as if it were 1 µm wide.
+    """
+    contrasts = (
+        _contrast(pull, cues, cone, cos, sin, length_um, 0),
+        _contrast(pull, cues, cone, cos, sin, length_um, 1),
+        _contrast(pull, cues, cone, cos, sin, length_um, 2),
+    )
+    slope = edge = 0.0
+    for pair in range(3):
+        slope += contrasts[pair] * _FAN_SIN[pair] / (2 * length_um * _FAN_SPREAD)
+    for pair in range(3):
+        edge += abs(contrasts[pair] - slope * 2 * length_um * _FAN_SIN[pair]) / 3
+    return slope + np.sign(slope) * edge / _EDGE_UM
+
+
+@inlined
+def _contrast(
+    pull: Pull, cues: Cues, cone: Cone, cos: float, sin: float, length_um: float, pair: int
+) -> float:
+    """The level at the tip of a pair's left filopodium, less that at the tip of its right one."""
+    ahead_um, aside_um = length_um * _FAN_COS[pair], length_um * _FAN_SIN[pair]
+    x, y = cone.x_um + ahead_um * cos, cone.y_um + ahead_um * sin
+    left = level_of_pattern(pull, cues, x - aside_um * sin, y + aside_um * cos)
+    right = level_of_pattern(pull, cues, x + aside_um * sin, y - aside_um * cos)
+    return left - right
 
 
 @inlined

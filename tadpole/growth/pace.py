@@ -50,7 +50,6 @@ def is_due_again(cone: Cone) -> bool:
 
 @inlined
 def change_pace(cone: Cone, pace: float) -> None:
-    """What is left of the tick since the cone's step is spent at the new pace."""
-    since_step = cone.progress + 1 - DUE
-    cone.progress = since_step * (pace / cone.pace if cone.pace else 0.0) + DUE - 1
+    """A step is taken a little early or late. The time that this leaves over is spent at the new pace."""
+    cone.progress *= pace / cone.pace if cone.pace else 0.0
     cone.pace = pace

@@ -50,9 +50,12 @@ class Field:
         tick_h = world.clock.tick_h
         a_square = min(pull.dx, pull.dy) / world.ground.step_um
         self._ticks_a_step = max(int(min(a_square, _LONGEST_STEP_H / tick_h) + 1e-9), 1)
+        has_walls = _open_links(self._pulls, world.cues) > 0
+        if self._fixed_um is not None and not has_walls:  # a step then costs little more than a tick in line
+            self._ticks_a_step = 1
         self._first_tick = math.floor(cue.span_h[0] / tick_h + 1e-9)
         self._worked_out_to = self._first_tick
-        self._diffusion = self._solver(self._ticks_a_step * tick_h)
+        self._diffusion = self._solver(self._ticks_a_step * tick_h, has_walls)
 
     def update(self, tick: int, pools: Sequence[Pool]) -> None:
         """Set the levels to those at the end of this tick, which is about to be taken."""
@@ -99,13 +102,13 @@ class Field:
             places_um.append(np.column_stack([x_um, y_um * sprouts["side"][sprout]])[own])
         return np.vstack(places_um)
 
-    def _solver(self, step_h: float) -> "Diffusion":
+    def _solver(self, step_h: float, has_walls: bool) -> "Diffusion":
         from tadpole.growth.diffusion import AmongWalls, InTheOpen  # SciPy is slow to import
 
         pull, cue = self._pulls[0], self._cue
         spread_um2 = cue.diffusion_um2_per_s * _SECONDS_AN_HOUR * step_h
         rates = spread_um2 / pull.dx**2, spread_um2 / pull.dy**2, cue.decay_per_h * step_h
-        if _open_links(self._pulls, self._world.cues):
+        if has_walls:
             return AmongWalls(self._world.cues.openings[self._own].reshape(self._levels.shape), *rates)
         return InTheOpen((pull.rows, pull.columns), *rates)
 

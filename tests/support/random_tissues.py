@@ -30,6 +30,28 @@ def shun(cone, within_um=3.0):
         cone.turn_rad += 0.2 if cone.side == "left" else -0.1
 
 
+def timed_rules():
+    """Made on demand, since the released version knows none of their words."""
+
+    @tadpole.rule(remembers={"falls": 0})
+    def falter(cone, per_step=0.05):
+        cone.speed_um_per_h = 0.0 if 1 < cone.time_h < 1.3 else 8.0 + 40 * cone.random()
+        if cone.random() < per_step and cone.falls < 4:
+            cone.falls += 1
+            cone.pause_h = 0.2 * cone.random()
+            cone.retract_um = 30 * cone.random()
+            cone.stop = cone.random() < 0.1
+
+    return [falter]
+
+
+@tadpole.rule
+def recoil(cone, per_step=0.02):
+    if cone.random() < per_step and cone.memory[0] < 3:
+        cone.memory[0] += 1
+        cone.retract_um = 20.0
+
+
 @dataclass(frozen=True)
 class Case:
     """A model, and all that is done to it."""
@@ -39,15 +61,18 @@ class Case:
     rules: list[tadpole.Rule]
     lesion: dict[str, Any] | None
     regrowth: dict[str, Any] | None
+    keep: str | None  # what pruning keeps
 
 
-def random_case(seed):
-    return _Dice(seed).case()
+def random_case(seed, released=False):
+    """With `released`, only of what the released version can do."""
+    return _Dice(seed, released).case()
 
 
 class _Dice:
-    def __init__(self, seed):
-        self.seed, self.rng = seed, np.random.default_rng(seed)
+    def __init__(self, seed, released):
+        self.seed, self.rng, self.is_new = seed, np.random.default_rng(seed), not released
+        self.has_clock = self.is_new and self.chance()
         self.sides = self.pick(1, 1, 2)
         self.names = ["a", "b"][: self.pick(1, 2)]
         self.cues = {name: self.cue() for name in ("netrin", "slit")[: self.pick(0, 1, 2)]}
@@ -96,15 +121,33 @@ class _Dice:
         }
         settings |= self.some(0.6, physiology=self.physiology())
         rules = [wander(spread_rad=self.between(0, 0.1)), sprout(per_step=self.between(0, 0.03)), shun]
+        rules = [rule for rule in rules if self.chance(0.2)]
+        if self.is_new and self.chance(0.6 if self.has_clock else 0.2):
+            rules += timed_rules() if self.has_clock else [recoil]
         lesion = self.pick(None, self.lesion())
         regrowth = lesion and self.pick(None, self.regrowth(lesion), self.regrowth(lesion))
         model = tadpole.load_model("blank", settings)
-        return Case(self.seed, model, [rule for rule in rules if self.chance(0.2)], lesion, regrowth)
+        may_prune = self.is_new and bool(lesion) == bool(regrowth)
+        keep = self.pick(None, "synapses", self.area()) if may_prune else None
+        return Case(self.seed, model, rules, lesion, regrowth, keep)
 
     def cue(self):
         direction = {"direction_deg": self.between(0, 360)}
         whole = {"x_um": [0, 2 * WIDTH], "y_um": [0, HEIGHT]}
-        return self.pick(
+        secreted = {"kind": "secreted", "diffusion_um2_per_s": self.between(0.05, 10), "grid_um": 5}
+        secreted |= self.some(decay_per_h=self.between(0, 9), rate_per_s=20) | self.pick(
+            {"points_um": [self.place()]}, {"by": "a"}, {"by": self.names[-1], "site": "cones"}
+        )
+        large = {
+            "kind": "map",
+            **whole,
+            "values": self.rng.integers(0, 3, (60, 200)),
+            **self.some(smooth_um=3),
+        }
+        times = self.some(0.4 * self.has_clock, on_h=self.between(0, 2), off_h=self.between(2.1, 5))
+        return times | self.pick(
+            *[secreted] * 3 * self.has_clock,
+            *[{"kind": "shapes", "shape": self.area()}, large] * self.is_new,
             {"kind": "linear", **direction},
             {"kind": "exponential", **direction, "origin_um": self.place(), "decade_um": 300},
             {"kind": "sources", "points_um": [self.place(), [180, 60]], "reach_um": self.between(20, 300)},
@@ -167,10 +210,14 @@ class _Dice:
         fading = {"start": self.between(-0.2, 0.2), "final": self.between(-0.2, 0.2), "decade_um": 40}
         responses = {name: self.pick(self.number(-0.2, 0.2), fading) for name in self.cues}
         table["cues"] = self.some(0.7, **responses)
+        table |= self.some(0.4 * self.is_new, filopodia_um=self.number(2, 12))
+        table |= self.some(0.3 * self.has_clock, start_h=self.number(0, 3))
         side = {"kind": "side", "per_um": self.number(0, 0.04), "depth": self.pick(1, 2)}
         side |= self.some(0.7, length_um=self.number(5, 30))
         if self.chance():
-            table |= {"length_um": self.number(0, longest_um)} | self.some(speed_um_per_h=self.number(5, 20))
+            table |= {"length_um": self.number(0, longest_um)} | self.some(
+                1 if self.has_clock else 0.5, speed_um_per_h=self.number(5, 20)
+            )
             return table | self.some(0.4, branching=side)
         forks = {"kind": "van_pelt", "B": self.number(0, 3), "E": self.between(0.3, 1), "tau_h": 4}
         forks |= self.some(S=self.between(-0.5, 0.5), F=self.between(0, 0.5))
@@ -192,6 +239,8 @@ class _Dice:
         )
 
     def schedule(self):
+        if self.has_clock and self.chance():
+            return {}
         return {"interval_ticks": self.pick(0, 3, 20)} | self.some(
             pioneers=self.pick(0, 1, 2),
             pioneer_choice=self.pick("rostral", "random"),

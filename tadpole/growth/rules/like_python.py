@@ -45,7 +45,7 @@ def failed_site() -> Site | None:
 
 
 def _overflows(in_floats: Callable[[float, float], float]) -> Callable[..., bool]:
-    return lambda a, b, result: not abs(in_floats(float(a), float(b))) < _LARGEST_WHOLE
+    return lambda a, b, result: not abs(in_floats(1.0 * a, 1.0 * b)) < _LARGEST_WHOLE
 
 
 _OF_WHOLE_NUMBERS: dict[Any, list[tuple[Callable[..., bool], str]]] = {
@@ -183,12 +183,8 @@ class _FlagAssignments(FunctionPass):
 
     def run_pass(self, state: Any) -> bool:
         blocks = state.func_ir.blocks
-        graph, uses = analysis.compute_cfg_from_blocks(blocks), analysis.compute_use_defs(blocks)
-        at_start = analysis.compute_live_map(graph, blocks, uses.usemap, uses.defmap)[min(blocks)]
         entry = blocks[min(blocks)]
-        flags = {
-            name: entry.scope.define(_ASSIGNED + name, entry.loc) for name in at_start if name.isidentifier()
-        }
+        flags = {name: entry.scope.define(_ASSIGNED + name, entry.loc) for name in _read_too_soon(blocks)}
         for block in blocks.values():
             block.body = [
                 new for statement in block.body for new in _with_flags(statement, flags, block.scope)
@@ -196,6 +192,17 @@ class _FlagAssignments(FunctionPass):
         entry.body[:0] = [ir.Assign(ir.Const(False, entry.loc), flag, entry.loc) for flag in flags.values()]
         state.func_ir._definitions = build_definitions(blocks)
         return True
+
+
+def _read_too_soon(blocks: dict[int, Any]) -> list[str]:
+    """The user's variables that are read before they are assigned, on some way through the function."""
+    uses = analysis.compute_use_defs(blocks)
+    needed, before = {label: set(uses.usemap[label]) for label in blocks}, -1
+    while before < (before := sum(map(len, needed.values()))):
+        for label, block in blocks.items():
+            for following in block.terminator.get_targets():
+                needed[label] |= needed[following] - uses.defmap[label]
+    return sorted(name for name in needed[min(blocks)] if not name.startswith("$"))
 
 
 def _with_flags(statement: Any, flags: dict[str, Any], scope: Any) -> Iterator[Any]:
