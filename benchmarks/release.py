@@ -1,4 +1,4 @@
-"""The first release, unpacked beside this checkout, so that both can be timed in one run."""
+"""An earlier release, unpacked beside this checkout, so that both can be timed in one run."""
 
 import io
 import os
@@ -10,14 +10,14 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-FIRST_RELEASE = "5795be1"
+FIRST_RELEASE, SECOND_RELEASE = "5795be1", "ac02cda"
 ROOT = Path(__file__).parents[1]
 
 
 @contextmanager
-def both_versions() -> Iterator[list[dict[str, str]]]:
-    """Environments in which Python imports the first release, and this checkout. Each has an empty cache."""
-    archive = subprocess.run(["git", "archive", FIRST_RELEASE], cwd=ROOT, capture_output=True, check=True)
+def both_versions(release: str = FIRST_RELEASE) -> Iterator[list[dict[str, str]]]:
+    """Environments in which Python imports a release, and this checkout. Each has an empty cache."""
+    archive = subprocess.run(["git", "archive", release], cwd=ROOT, capture_output=True, check=True)
     with tempfile.TemporaryDirectory() as folder, tarfile.open(fileobj=io.BytesIO(archive.stdout)) as tar:
         tar.extractall(old := Path(folder, "release"), filter="data")
         subprocess.run([sys.executable, "-m", "compileall", "-q", old], check=True)  # as pip would

@@ -7,7 +7,7 @@ from tadpole.model.base import Section
 from tadpole.model.choice import CellChoice
 from tadpole.model.distributions import ByHeight, Graded, Normal, PerCell, Uniform
 from tadpole.model.model import Model
-from tadpole.model.references import _Column, _Drawing
+from tadpole.model.references import _Column, _Drawing, _Map
 
 DISTRIBUTIONS = Normal, Uniform, ByHeight, Graded, PerCell
 
@@ -45,7 +45,7 @@ def documented(text):
 
 def test_the_page_has_every_key_with_its_default_and_no_other_key(page):
     rows = dict(documented("\n".join(page(f"{name}-keys.md") for name in ("model", "physiology"))))
-    keys = [key for section in (Model, *DISTRIBUTIONS, _Column, _Drawing) for key in schema(section)]
+    keys = [key for section in (Model, *DISTRIBUTIONS, _Column, _Drawing, _Map) for key in schema(section)]
     assert len(keys) > 150
     for key, field, is_table in keys:
         key = re.sub(r"groups\.(?!up_to)", "", key)  # a group has the keys of a type
