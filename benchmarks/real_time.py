@@ -12,7 +12,7 @@ import tadpole
 
 PLAIN = {
     "The tadpole, s = 0": "load_model()",
-    "The tadpole, s = 0.2": "load_model(changes={'fasciculation.primary': 0.2, 'fasciculation.secondary': 0.2})",
+    "The tadpole, s = 0.2": "load_model(changes={'fasciculation': {'primary': 0.2, 'secondary': 0.2}})",
     "Cortical neurons": "load_model('cortical_neurons')",
     "The obstacle": "load_model('obstacle')",
 }

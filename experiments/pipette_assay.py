@@ -50,7 +50,7 @@ def trial(dose_and_seed):
 
 def main(run):
     doses, seeds = [0, 1000, 3000, 30000], range(1 if run.quick else 16)
-    trials = run.map(trial, [(dose, seed) for dose in doses for seed in seeds], "Cones")
+    trials = list(run.map(trial, [(dose, seed) for dose in doses for seed in seeds], "Cones"))
 
     figure = Figure((11, 5), layout="constrained")
     axes = figure.subplots(2, len(doses), sharex="row", sharey="row")

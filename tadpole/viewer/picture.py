@@ -31,7 +31,7 @@ class Marks:
         "dots",
         "rings",
         "squares",
-        "is_commissural",
+        "crosses",
         "arrows",
         "shade",
         "flashes",

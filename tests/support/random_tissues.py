@@ -168,7 +168,7 @@ class _Dice:
     def cell_type(self):
         count = self.pick(1, 3, 5, 6)
         somata = [dict(zip(["x_um", "y_um"], self.place(), strict=True)) for _ in range(count)]
-        if self.chance():
+        if self.chance() and self.is_new:
             somata = [soma | {"name": f"<cell> {soma['x_um']}, é"} for soma in somata]
         table = self.pick(
             {"placement": {"kind": "region", "count": count, "shape": shapely.box(5, 20, 95, 100).wkt}},

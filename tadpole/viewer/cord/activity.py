@@ -63,7 +63,7 @@ def on_tissue(animal: Animal, silent_regions: Sequence[Box]) -> list[Layer]:
     boxes = joined([(x0, y0), (x1, y0), (x1, y1), (x0, y1), (x0, y0)] for x0, y0, x1, y1 in silent_regions)
     done = [Marks("areas", boxes, "#2f8fe0", opacity=0.15), Marks("dashes", boxes, "#2f8fe0")]
     if swimming.silenced is not None:
-        done.append(Marks("is_commissural", places[swimming.silenced], INK, 5))
+        done.append(Marks("crosses", places[swimming.silenced], INK, 5))
     done += [
         Marks("squares", places[each.cell], CONE, 11) for each in swimming.stimuli if len(each.cell) <= 50
     ]
