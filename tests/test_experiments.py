@@ -13,6 +13,8 @@ from scipy.stats import ttest_ind
 import tadpole
 from tadpole.experiment import Experiment, mean_sd, p_value, summarise
 
+pytestmark = pytest.mark.slow
+
 FOLDER = Path(__file__).parents[1] / "experiments"
 SCRIPTS = sorted(FOLDER.glob("*.py"))
 

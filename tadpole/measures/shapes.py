@@ -112,7 +112,7 @@ def _steps(animal: Animal, part: Part, purpose: str) -> tuple[Ints, Floats]:
     for neurites in filter(None, grown):
         start = spans(neurites.first[:-1], neurites.first[1:] - 1)
         cells.append(np.repeat(neurites.cell, neurites.counts - 1))
-        steps_um.append(neurites.points_um[start[:, None] + [0, 1]])
+        steps_um.append(neurites.points_um[np.column_stack([start, start + 1])])
     if part != "axon":
         owners, halves_um = halves_of_lines(animal.cells)
         cells.append(owners)

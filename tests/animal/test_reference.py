@@ -7,6 +7,8 @@ import pytest
 import tadpole
 from tadpole.growth.measures import tortuosity
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture(scope="module")
 def plain():

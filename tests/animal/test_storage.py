@@ -68,6 +68,7 @@ def test_a_bad_file_is_named(spoil, words, tmp_path):
     assert "a.h5" in str(error.value)
 
 
+@pytest.mark.slow
 @given(st.integers(0, 2**32))
 def test_a_damaged_file_is_refused_or_else_unharmed(tmp_path_factory, seed):
     random = np.random.default_rng(seed)

@@ -80,6 +80,7 @@ def test_neurom_reads_trees_without_a_warning_and_counts_as_we_do(stored, branch
                     assert max(orders) == ours[f"{part}_order"]
 
 
+@pytest.mark.slow
 def test_tables_and_studies_have_the_sizes_of_trees(stored, tmp_path):
     tadpole.export_animal(stored, "csv", tmp_path)
     trees = pd.read_csv(tmp_path / "trees.csv", index_col="cell")

@@ -7,6 +7,8 @@ import lattice
 import tadpole
 from tadpole.cues import CueModel
 
+pytestmark = pytest.mark.slow
+
 MODELS = {
     "cord": lambda: tadpole.GrowthModel(tadpole.load_model("obstacle")),
     "cues": CueModel,

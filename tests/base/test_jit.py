@@ -10,6 +10,8 @@ from numba.core import caching
 
 from tadpole_base import jit
 
+pytestmark = pytest.mark.slow
+
 MAIN = """
 from tadpole_base.jit import kernel
 from toy.inner import triple

@@ -10,6 +10,8 @@ import pytest
 
 import tadpole
 
+pytestmark = pytest.mark.slow
+
 SHORT = ["--set", "tissue.x_um=[500, 800]", "--set", "physiology.touch.rank=2"]
 GROW_KEYS = {"cells", "connections", "connections_by_type", "dins_without_din_input", "rb_outside_tract"}
 SWIM_KEYS = {"outcome", "swims", "period_ms", "frequency_hz", "mid_cycle_dins", "spikes"}

@@ -49,6 +49,7 @@ def _writing():
     return any(Path().glob("*.partial"))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("line", ["grow --out a.h5 --seed 1", "swim a.h5 --duration 100"])
 def test_an_animals_file_survives_three_kills_and_ctrl_c(line, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
@@ -66,6 +67,7 @@ def test_an_animals_file_survives_three_kills_and_ctrl_c(line, tmp_path, monkeyp
     assert tadpole.load("a.h5") == new != old and list(Path().iterdir()) == [Path("a.h5")]
 
 
+@pytest.mark.slow
 def test_a_study_survives_three_kills(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     Path("s.toml").write_text(STUDY)

@@ -11,6 +11,8 @@ import pytest
 import lattice.errors
 import tadpole.limits
 
+pytestmark = pytest.mark.slow
+
 PAST = {
     "cells": "grow --out a.h5 --set tissue.repeats=100000",
     "axon_points": "grow --out a.h5 --set tissue.step_um=0.001",

@@ -68,6 +68,7 @@ def key(function):
     return Dependencies({"f": function}).key
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("has_source", [True, False])
 @pytest.mark.parametrize("form", FORMS)
 def test_an_edit_changes_the_key_and_an_unrelated_one_does_not(run, form, has_source):

@@ -252,6 +252,7 @@ def test_a_row_of_units_is_read_as_one(imported):
         imported(f"{top}\n,,,(mm)\n{rows}", NAMES)
 
 
+@pytest.mark.slow
 def test_dead_cells_stay_dead_through_csv(small_animal, tmp_path):
     cut = tadpole.lesion(small_animal, remove={"fraction": 0.5})
     tadpole.export_animal(cut, "csv", tmp_path)

@@ -13,6 +13,8 @@ import tadpole
 from tadpole import InputError
 from tadpole.animal.consistency import check_consistency
 
+pytestmark = pytest.mark.slow
+
 CELLS = "cell,type,side,x_um\n0,RB,left,503.5\n1,dIN,right,600\n2,mn,left,1510.25\n"
 CONNECTIONS = "pre,post\n0,1\n1,2\n0,1\n"
 MODEL = tadpole.load_model()

@@ -44,6 +44,7 @@ def test_a_small_animal(tmp_path):
     assert connectome.cells.dendrite_um[2].tolist() == [510, -32.5, 510, -53]
 
 
+@pytest.mark.slow
 def test_the_laboratorys_connectome_is_read_and_written_again(reference, tmp_path):
     cells, connections = (
         reference / "lab_connectome" / f"{name}Grad1.txt" for name in ("Dendrite", "inc_connect")

@@ -20,6 +20,7 @@ def run(*arguments):
     return CliRunner().invoke(app, list(map(str, arguments)), catch_exceptions=False).stdout
 
 
+@pytest.mark.slow
 def test_a_run_is_made_again_from_the_parameters_that_it_wrote(tmp_path):
     first, again = tmp_path / "first", tmp_path / "again"
     settings = "--set", "cones=4", "--set", "target.release_per_s=900"

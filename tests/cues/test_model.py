@@ -14,6 +14,7 @@ from tadpole.errors import InputError
 CONTACT_ALONE = {"contact": True, "cone_attraction": False, "chi4": 0}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(3))
 def test_axons_bundle_and_only_the_repellent_fans_them_out(seed):
     without, repelled = (summarise(CueModel(chi4=chi4, rng=seed).run()) for chi4 in (0, 6))
@@ -23,6 +24,7 @@ def test_axons_bundle_and_only_the_repellent_fans_them_out(seed):
     assert repelled["targets_reached"] > 2 * without["targets_reached"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("rules", [{}, {"kernel": "far"}, {"contact": True}])
 def test_physical_and_dimensionless_runs_give_the_same_paths(rules):
     uneven = {"cone.diffusion_um2_per_s": 70, "repellent.decay_per_s": 0.02, "target.response_um4_per_s": 1.3}

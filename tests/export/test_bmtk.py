@@ -25,6 +25,7 @@ def by_cell(cell, time_ms):
     return cell[order].tolist(), time_ms[order]
 
 
+@pytest.mark.slow
 def test_bmtk_gives_the_spikes_of_our_neuron_simulator_and_deletes_nothing(odd, tmp_path):
     folder = tmp_path / "my circuït 神経"
     ours = {path: path.read_bytes() for path in tadpole.export_animal(odd, "sonata", folder)}

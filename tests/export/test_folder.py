@@ -27,6 +27,7 @@ def content(folder):
     return {path: path.read_bytes() for path in folder.rglob("*") if path.is_file()}
 
 
+@pytest.mark.slow
 def test_every_format_fits_in_one_folder_beside_a_users_files(swum, tmp_path):
     (tmp_path / "tables").mkdir()
     for name in ("notes.txt", "mine.swc", "mine.mod", "tables/mine.csv"):
@@ -121,6 +122,7 @@ def test_a_format_says_what_the_animal_lacks(culture, tmp_path, format, message)
     assert not list(tmp_path.iterdir())
 
 
+@pytest.mark.slow
 def test_the_command_exports_an_imported_animal_to_all_but_swc(grown, tmp_path, monkeypatch, capsys):
     imported = tadpole.import_connectome(*tadpole.export_animal(grown, "lab", tmp_path), grown.model)
     tadpole.save(imported, tmp_path / "animal.h5")
@@ -139,6 +141,7 @@ def test_the_command_exports_an_imported_animal_to_all_but_swc(grown, tmp_path, 
             assert not any(re.search(r"[\",\t]nan[\",\t<]|>nan<", text, re.IGNORECASE) for text in texts)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("format", ["neuron", "sonata", "neuroml", "swc", "csv", "graphml"])
 def test_a_dish_is_exported_with_no_word_of_swimming_and_losses_are_told(dish, tmp_path, format, caplog):
     files = tadpole.export_animal(dish, format, tmp_path)
@@ -175,6 +178,7 @@ def test_cells_keep_their_names(grown, tmp_path):
     assert found == dict(enumerate(names))
 
 
+@pytest.mark.slow
 @given(st.lists(st.text() | st.sampled_from(["a", "A", "a_1", "a 1", "type1", "", "é", "left"])))
 def test_identifiers_are_plain_and_distinct(names):
     words = identifiers(names, "type", reserved=["left"])

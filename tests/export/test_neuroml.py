@@ -18,6 +18,8 @@ from spiking.export.neuroml import write_neuroml
 from spiking.network import Depression, Inputs
 from tadpole.swimming import build_network
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture(scope="module")
 def jnml():

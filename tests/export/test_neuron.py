@@ -41,6 +41,7 @@ def folder(odd, tmp_path_factory):
     return folder
 
 
+@pytest.mark.slow
 def test_the_folder_alone_gives_the_spikes_of_our_neuron_simulator(odd, folder, tmp_path):
     script = "import runpy; sys.path.insert(0, sys.argv.pop()); runpy.run_module('run', run_name='__main__')"
     python(script, folder, cwd=tmp_path)
@@ -67,6 +68,7 @@ def test_every_part_of_the_experiment_matters_to_its_spikes(odd):
         assert len(spikes) != len(whole) or np.abs(spikes.time_ms - whole.time_ms).max() > 1
 
 
+@pytest.mark.slow
 def test_a_dish_fires_alike_in_both_simulators(dish):
     compiled, neuron = dish.swimming, tadpole.swim(dish, duration=3000, simulator="neuron").swimming
     first_burst_ms = compiled.bursts.start_ms[0]
@@ -85,6 +87,7 @@ def test_a_spoilt_table_is_named(folder, tmp_path):
     assert done.stderr.startswith(f"{table} needs a column use")
 
 
+@pytest.mark.slow
 def test_the_readmes_example_runs(folder):
     example = (folder / "README.md").read_text().split("Start Python in this folder.")[1].split("\n`")[0]
     done = python(

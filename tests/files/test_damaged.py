@@ -12,6 +12,8 @@ from tadpole.files.shapes import read_shapes
 from tadpole.files.tables import read_grid, read_table
 from tadpole.files.text import read_text, read_toml
 
+pytestmark = pytest.mark.slow
+
 
 def whole_table(path):
     table = read_table(path, ["cell", "x_um"], ["type"])

@@ -5,6 +5,8 @@ import pytest
 
 import tadpole
 
+pytestmark = pytest.mark.slow
+
 QUICK = "--key", "noise_rad", "--no-held-out", "--bootstrap", 0
 
 

@@ -6,6 +6,8 @@ import pytest
 import tadpole
 from tadpole import InputError
 
+pytestmark = pytest.mark.slow
+
 QUICK = {"held_out": False, "bootstrap": 0}
 NOISE = "types.aIN.primary.noise_rad"
 

@@ -125,6 +125,7 @@ SOUND = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("error::RuntimeWarning")
 @pytest.mark.parametrize("name", SOUND)
 @settings(max_examples=200)

@@ -27,6 +27,7 @@ def fits(counts, law):
     return stats.chisquare(observed, len(counts) * np.diff([0, *law.cdf(edges), 1])).pvalue > 0.001
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("step_um", [1, 4])
 @pytest.mark.parametrize(
     ("exponent", "law"), [(0, stats.geom(math.exp(-DUE))), (1, stats.poisson(DUE, loc=1))]

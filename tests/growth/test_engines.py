@@ -4,6 +4,8 @@ import pytest
 import tadpole
 from tadpole import GrowthCone, GrowthModel, InputError
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.mark.parametrize("gaps", [0, 25])
 @pytest.mark.parametrize("sensitivity", [0, 0.2, -0.05])

@@ -11,6 +11,8 @@ from hypothesis import strategies as st
 
 import tadpole
 
+pytestmark = pytest.mark.slow
+
 
 class Noting(tadpole.GrowthCone):
     def neighbour(self):

@@ -46,6 +46,7 @@ def grown(case, seed):
     return np.column_stack([axons.cell, axons.start_tick, np.diff(axons.first), synapses, ends_um])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", [0, 7])
 @pytest.mark.parametrize("case", CASES)
 def test_the_axons_are_those_of_the_first_release(case, seed):

@@ -87,6 +87,7 @@ def test_a_cone_at_no_speed_is_asked_again(timed, engine):
     )
 
 
+@pytest.mark.slow
 @ENGINES
 def test_a_cone_can_go_back_across_the_midline(cord, engine):
     @tadpole.rule(remembers={"done": 0})
@@ -115,6 +116,7 @@ def switching(cone, forward=30.0, back=45.0, to_pause=0.0, to_retract=1.0, from_
         cone.retract_um = -math.log(1 - cone.random()) * back / resume
 
 
+@pytest.mark.slow
 def test_the_mean_speed_of_a_cone_with_three_states(timed):
     model = timed(200, {"tissue.step_um": 0.5}, duration_h=150)
     growth = tadpole.Growth(model, rules=[switching(back=20, to_pause=1, to_retract=0.5, resume=2)])
@@ -126,6 +128,7 @@ def test_the_mean_speed_of_a_cone_with_three_states(timed):
     assert 0.5 * (growth.animal().axons.counts - before).mean() / 120 == pytest.approx(expected, rel=0.05)
 
 
+@pytest.mark.slow
 def test_the_settled_length_of_a_cone_with_two_states(timed):
     """Dogterom and Leibler (1993)."""
     growth = tadpole.Growth(timed(300, duration_h=300), rules=[switching(to_retract=0.5, resume=0.25)])
@@ -144,6 +147,7 @@ def restless(cone, branching=0.01):
     cone.memory[0], cone.memory[1] = cone.neighbour_um, cone.tick
 
 
+@pytest.mark.slow
 @ENGINES
 def test_neighbours_and_synapses_are_those_of_the_surviving_trails(dish, engine):
     settings = {"fasciculation": {"primary": 0.1, "range_um": 6.0}, "synapses.probability": 1}
@@ -183,6 +187,7 @@ def test_neighbours_and_synapses_are_those_of_the_surviving_trails(dish, engine)
     )
 
 
+@pytest.mark.slow
 def test_memory_stays_bounded(dish):
     @tadpole.rule
     def churns(cone):
@@ -227,6 +232,7 @@ def test_a_cone_that_never_reaches_its_length_is_stopped(dish):
         tadpole.grow(model, rules=[once(speed=0)])
 
 
+@pytest.mark.slow
 def test_a_movie_shows_the_retreat(dish, tmp_path):
     from PIL import Image, ImageSequence
 

@@ -76,6 +76,7 @@ def test_a_rule_that_only_looks_changes_nothing(cord):
         )
 
 
+@pytest.mark.slow
 @settings(max_examples=5)
 @given(st.integers(0, 2**32), st.sampled_from([0.2, 0, -0.05]), st.sampled_from([0, 25]))
 def test_the_engines_agree_on_rules_that_turn_stop_branch_and_draw(cord, seed, sensitivity, gaps):
@@ -87,6 +88,7 @@ def test_the_engines_agree_on_rules_that_turn_stop_branch_and_draw(cord, seed, s
         assert (axons.path(i)[0] == axons.path(axons.parent[i])[axons.branch[i]]).all()
 
 
+@pytest.mark.slow
 def test_rules_also_run_beside_a_subclass(dish):
     class Same(tadpole.GrowthCone):
         def noise(self):
@@ -143,6 +145,7 @@ LEVELS = {
 }
 
 
+@pytest.mark.slow
 def test_a_rule_reads_each_cues_level_and_gradient(dish):
     @tadpole.rule
     def reads(cone, cue="map"):
@@ -197,6 +200,7 @@ def test_an_animals_file_keeps_the_rule_as_text(straight, tmp_path):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("line", "message"),
     [
@@ -261,6 +265,7 @@ def brief(cone, most_um=50.0):
 """
 
 
+@pytest.mark.slow
 def test_the_command_line_runs_a_file_of_rules_and_sets_their_parameters(tadpole_command, tmp_path):
     (tmp_path / "rules.py").write_text(RULES_FILE, encoding="utf-16")
     (tmp_path / "limits.py").write_text("SHORTEST_UM = 2")

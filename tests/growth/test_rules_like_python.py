@@ -18,6 +18,8 @@ import tadpole
 from tadpole import InputError
 from tadpole.growth.rules import compiler
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture(scope="module")
 def model(dish):

@@ -105,6 +105,7 @@ def test_noise_is_splitmix64_and_looks_independent():
     assert abs(np.corrcoef(draws)[0, 1]) < 0.05 and abs(np.corrcoef(draws[0, 1:], draws[0, :-1])[0, 1]) < 0.05
 
 
+@pytest.mark.slow
 @settings(max_examples=12)
 @given(st.integers(0, 2**32), st.floats(-1, 1), st.sampled_from([0, 7, 25]))
 def test_no_axon_touches_a_barrier(short_cord, seed, sensitivity, gap):

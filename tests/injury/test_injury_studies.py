@@ -95,6 +95,7 @@ def test_a_slip_is_found_before_any_run(keys, message):
         conditions_of(tadpole.Study("grow", 1, set=keys))
 
 
+@pytest.mark.slow
 def test_a_varied_fraction_narrows_the_cells_that_were_named(short_cord, tmp_path, shared_worker):
     vary = {"lesion.remove.fraction": [0, 0.5]}
     study = tadpole.Study("grow", 1, model=short_cord, set={"lesion.remove": "cIN"}, vary=vary)

@@ -5,10 +5,14 @@ import shutil
 import subprocess
 import sys
 
+import pytest
+
 from lattice.engine import grow
 from lattice.parameters import Parameters
 from lattice.sweep import climb
 from tadpole_base import jit
+
+pytestmark = pytest.mark.slow
 
 OPTIONS = {"width": 12, "axons": 6, "types": 2, "homotypic": -2, "heterotypic": -0.5}
 RUN = f"""

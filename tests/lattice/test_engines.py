@@ -36,6 +36,7 @@ def small_lattices(draw, rule):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("rule", RULES)
 @settings(max_examples=40)
 @given(

@@ -10,6 +10,8 @@ import pytest
 import lattice
 from lattice import LatticeError, Parameters, measures
 
+pytestmark = pytest.mark.slow
+
 SMALL = {"width": 40, "axons": 20, "levels": "5,50", "lifetimes": 10}
 
 

@@ -54,6 +54,7 @@ def test_never_detach_follows_the_larger_number(rule, left, right):
     assert_chances((1 + np.sign(counts[left] - counts[right]).ravel()) / 2, went_left)
 
 
+@pytest.mark.slow
 def test_the_2009_rule_ignores_numbers():
     _, counts, went_left = choices(Parameters(40, 20, 2, rule="never-detach-2009", lifetime_ticks=300))
     occupied = counts.sum(axis=-1).T > 0

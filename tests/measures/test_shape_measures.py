@@ -8,6 +8,8 @@ import shapely
 import tadpole
 from tadpole import measures
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.mark.parametrize("name", ["cortical_neurons", "obstacle"])
 def test_sholl_profiles_are_neuroms(name, tmp_path):

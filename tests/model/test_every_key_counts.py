@@ -6,6 +6,8 @@ import tadpole
 from tadpole.model.keys import join_key
 from tadpole.model.load import as_settings
 
+pytestmark = pytest.mark.slow
+
 # Some keys act only beside another: the phase of gaps needs gaps.
 STAGE = {
     "tissue.x_um": [1150, 1450],

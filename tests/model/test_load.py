@@ -46,6 +46,7 @@ def test_changing_a_model_leaves_the_built_in_one_alone():
     assert "mn" in load_model().types and load_model().schedule.pioneers == 9
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", built_in_models())
 @pytest.mark.parametrize("changes", [{}, {"schedule.pioneers": 3, "tissue.step_um": 2}])
 def test_the_printed_model_is_complete_and_commented(name, changes, tmp_path):
@@ -131,6 +132,7 @@ def test_settings_are_toml_or_plain_text():
         parse_settings(["a.b"])
 
 
+@pytest.mark.slow
 @given(st.lists(st.text("ab .'=<é", min_size=1), min_size=1, max_size=4))
 def test_any_names_can_be_joined_into_a_key(parts):
     assert split_key(join_key(parts)) == parts
@@ -152,6 +154,7 @@ junk = st.recursive(
 )
 
 
+@pytest.mark.slow
 @given(st.data())
 def test_any_value_anywhere_gives_a_model_or_our_error(data):
     model = load_model()

@@ -23,6 +23,7 @@ def plot(small_animal, tadpole_command, tmp_path):
     return write
 
 
+@pytest.mark.slow
 def test_axons_are_lines_and_text_is_text(plot, small_animal, caplog):
     svg, pdf = plot("a.svg"), plot("a.pdf")
     assert b"<image" not in svg and svg.count(b"<path") > len(small_animal.axons)

@@ -54,6 +54,7 @@ def test_the_growth_fills_the_cord_with_the_chosen_axons(small_animal, tmp_path)
     assert not coloured(frames[-1], small_animal, "cIN").any()
 
 
+@pytest.mark.slow
 def test_a_cell_lights_up_on_its_own_side_when_it_fires(small_animal, tmp_path):
     cells, swimming = small_animal.cells, small_animal.swimming
     left, right = (np.flatnonzero(cells.of_type("mn") & (cells.side == side))[5] for side in (1, -1))
@@ -66,6 +67,7 @@ def test_a_cell_lights_up_on_its_own_side_when_it_fires(small_animal, tmp_path):
     assert rows[2].max() < rows[10].min()
 
 
+@pytest.mark.slow
 def test_an_imported_connectome_is_filmed_swimming_though_its_cells_have_no_height(small_animal, tmp_path):
     cells = small_animal.cells
     cells = replace(cells, y_um=np.nan * cells.y_um, dendrite_um=np.nan * cells.dendrite_um)
@@ -76,6 +78,7 @@ def test_an_imported_connectome_is_filmed_swimming_though_its_cells_have_no_heig
         tadpole.write_movie(imported, tmp_path / "a.gif", "growth")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("show", [(), ("--show", "swimming")])
 def test_the_command_writes_a_movie(small_animal, tadpole_command, show):
     tadpole.save(small_animal, "a.h5")

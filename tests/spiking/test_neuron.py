@@ -18,6 +18,8 @@ from spiking.nrn import build_in_neuron, builder, mechanisms
 from spiking.nrn.nmodl import Mechanisms, write_mechanisms
 from spiking.nrn.tables import as_tables
 
+pytestmark = pytest.mark.slow
+
 RUN = """
 import pickle, spiking
 print(spiking.simulate(pickle.load(open("network", "rb")), "neuron")[0].time_ms.tolist())

@@ -32,6 +32,7 @@ def test_a_gap_junction_divides_a_steady_current(make_network, simulator):
     assert traces.voltage_mv[:, -1] == pytest.approx([-55, -45, -60, -55], abs=0.01)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("start_mv", [-65.0, -55.0])
 def test_the_squid_axon_spikes_when_an_ode_solver_says(make_network, squid_spikes_ms, simulator, start_mv):
     expected = squid_spikes_ms(start_mv)
@@ -40,6 +41,7 @@ def test_the_squid_axon_spikes_when_an_ode_solver_says(make_network, squid_spike
     assert simulate(network, simulator)[0].time_ms == pytest.approx(expected, abs=0.03)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("delay_ms", [0.0, 0.013, 1.0, 7.777])
 def test_a_spike_opens_both_receptors_after_its_delay(make_network, simulator, delay_ms):
     network = make_network([SQUID, PASSIVE], [(0, 1, delay_ms, 1.0, 2.0)], pulses=[(0, 1, 1, 400)])
@@ -57,6 +59,7 @@ def test_a_spike_opens_both_receptors_after_its_delay(make_network, simulator, d
     assert np.argmax(traces.voltage_mv[0] > -59.999) == round(arrival_ms / 0.01) + 2
 
 
+@pytest.mark.slow
 @settings(max_examples=8)
 @given(seed=st.integers(0, 1000), cells=st.integers(1, 300))
 def test_the_simulators_agree_on_random_networks(random_network, neuron, seed, cells):
@@ -91,6 +94,7 @@ def test_a_steep_gate_gets_a_finer_table(make_network):
     assert 2 * (v + 40) + 2 * (v + 80) / (1 + np.exp(-(v + 50.3) / 0.4)) == pytest.approx(0, abs=0.05)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("current_pa", [5e3, -1e300])
 def test_a_blow_up_is_an_error_even_if_the_cell_recovers(make_network, simulator, current_pa):
     network = make_network([PASSIVE] * 3, pulses=[(1, 0.5, 1, current_pa)])
@@ -174,6 +178,7 @@ def test_a_network_refuses_inputs_and_depression_that_do_not_fit(make_network, e
         make_network([PASSIVE], **extra)
 
 
+@pytest.mark.slow
 def test_the_kernels_run_uncompiled_for_a_debugger(make_network):
     inputs = Inputs(np.array([2]), np.ones((1, 2)), np.array([0]), np.ones(1))
     network = make_network(

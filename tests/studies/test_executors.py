@@ -11,6 +11,8 @@ import pytest
 import tadpole
 from tadpole.studies import open_executor
 
+pytestmark = pytest.mark.slow
+
 
 def measure(animal):
     """A worker cannot import this module, so it must arrive with its code."""

@@ -31,6 +31,7 @@ def veer(cone, bias_rad=0.0, after_um=20.0):
         cone.turn_rad += bias_rad
 
 
+@pytest.mark.slow
 def test_each_row_is_what_its_rule_grows_alone_and_only_equal_rules_share_an_animal(short, here, tmp_path):
     vary = {"veer.bias_rad": [0, 0.02], "synapse_scale": [0.5, 1.0]}
     study = Study(
@@ -116,6 +117,7 @@ def test_a_rule_that_raises_fails_its_own_runs_and_shows_its_line_where_the_file
     assert "ZeroDivisionError" in errors[0] and "line 4:\n    cone.turn_rad += 0.01 / by" in errors[0]
 
 
+@pytest.mark.slow
 def test_the_command_makes_runs_again_when_a_rule_or_its_helper_changes(
     tadpole_command, here, tmp_path, monkeypatch
 ):

@@ -25,6 +25,7 @@ def study(short):
     return Study("grow", 2, {"fasciculation": [0.0, 0.2], "synapse_scale": [0.5, 1.0]}, short)
 
 
+@pytest.mark.slow
 def test_each_row_is_what_growing_that_animal_alone_gives(study, short, here, tmp_path):
     table = tadpole.sweep(study, tmp_path).table
     assert list(table)[:3] == ["fasciculation", "synapse_scale", "seed"]
@@ -36,6 +37,7 @@ def test_each_row_is_what_growing_that_animal_alone_gives(study, short, here, tm
         assert {key: row[key] for key in expected} == pytest.approx(expected, rel=1e-12)
 
 
+@pytest.mark.slow
 def test_physiology_and_options_reach_the_swim_of_one_grown_animal(short, here, tmp_path):
     vary = {"model": ["tadpole", "mixed_sensory"], "silence": [[], "RB"], "no_noise": [False, True]}
     fixed = short | {"duration": 120}
@@ -62,6 +64,7 @@ def test_the_lattice_gives_a_column_a_level(here, tmp_path):
     assert table["purity_40"][1] == summarise(**fixed, levels=[10, 40], seed=5)["purity"][1]
 
 
+@pytest.mark.slow
 def test_more_seeds_and_values_reuse_the_old_runs_and_a_changed_parameter_none(study, here, tmp_path):
     first = tadpole.sweep(study, tmp_path)
     wider = replace(study, seeds=3, vary=study.vary | {"synapse_scale": [0.5, 0.7, 1]})
@@ -118,6 +121,7 @@ def test_a_worker_with_another_python_refuses(study, here, tmp_path, monkeypatch
     assert errors.str.contains(r"worker runs CPython 3\.99 and the study CPython 3\.\d+").all()
 
 
+@pytest.mark.slow
 def test_runs_that_are_made_again_get_a_reason_and_new_ones_none(short, here, tmp_path, capsys, monkeypatch):
     def said(seeds=2, **changes):
         tadpole.sweep(Study("grow", seeds, {"synapse_scale": [0.5, 1]}, short | changes), tmp_path)
@@ -166,12 +170,14 @@ def test_a_run_that_raises_is_recorded_and_tried_again(study, here, tmp_path, ca
     assert again.summary() == {"runs": 8, "reused": 4, "failed": 0}
 
 
+@pytest.mark.slow
 def test_a_second_study_in_the_folder_is_refused(study, here, tmp_path):
     with open_store(tmp_path), pytest.raises(tadpole.InputError, match="in use by another study"):
         tadpole.sweep(study, tmp_path)
     assert tadpole.sweep(study, tmp_path).failed == 0
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("damage", "words"),
     [(lambda old: b"not a database" * 99, "not a file of runs"), (lambda old: old[:5000], "is damaged")],
@@ -185,6 +191,7 @@ def test_a_damaged_store_is_named_and_left_alone(study, here, tmp_path, damage, 
     assert store.read_bytes() == damaged
 
 
+@pytest.mark.slow
 def test_a_full_disk_keeps_the_stored_runs(short, here, tmp_path, monkeypatch):
     study = Study("grow", 12, set=short, measure=lambda animal: {"ballast": "x" * 50_000})
     connect = sqlite3.connect

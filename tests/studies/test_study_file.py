@@ -19,6 +19,7 @@ def resolved(folder, text, encoding="utf-8"):
     return conditions_of(load_study(path))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("text", "words"),
     [
@@ -106,6 +107,7 @@ def test_the_lattice_defaults_are_those_of_its_command():
     assert {name: options[name].default for name in DEFAULTS} | {"runs": 1} == DEFAULTS
 
 
+@pytest.mark.slow
 @given(st.sampled_from([GROW, SWIM, LATTICE]), st.data())
 def test_any_value_for_any_key_gives_a_study_or_our_error(tmp_path_factory, head, data):
     keys = ["model", "fasciculation", "silence", "engine", "levels", "energies", "types", '""', "a.b", "runs"]

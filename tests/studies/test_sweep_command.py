@@ -13,6 +13,8 @@ from typer.testing import CliRunner
 import tadpole
 from tadpole.cli import app
 
+pytestmark = pytest.mark.slow
+
 STUDY = 'stage = "grow"\nseeds = 20\n[set]\ntissue.x_um = [500, 800]\n[vary]\nfasciculation = [0.0, 0.2]\n'
 
 

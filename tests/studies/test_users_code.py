@@ -15,6 +15,8 @@ import tadpole
 from tadpole.studies.parcel import pack
 from tadpole.studies.unpacking import Unpacked
 
+pytestmark = pytest.mark.slow
+
 LIMIT = "HEAD_UM = 600\n"
 COUNT = "def count(animal): return int((animal.cells.x_um < HEAD_UM).sum())\n"
 HELPER = LIMIT + COUNT

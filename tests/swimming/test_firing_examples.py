@@ -41,6 +41,7 @@ def test_a_delay_follows_the_axon_to_its_synapse(culture):
         assert delay_ms == pytest.approx(1 + 0.0035 * path_um, abs=0.02)
 
 
+@pytest.mark.slow
 def test_the_simulators_agree_on_a_culture_up_to_its_first_burst_and_in_rate_after_it(culture, neuron):
     model = tadpole.load_model(
         culture.model,
@@ -56,6 +57,7 @@ def test_the_simulators_agree_on_a_culture_up_to_its_first_burst_and_in_rate_aft
     assert ours.rate_hz == pytest.approx(theirs.rate_hz, rel=0.05)
 
 
+@pytest.mark.slow
 def test_the_simulators_agree_on_a_cord_with_several_stimuli(small_animal, neuron):
     train = {"start_ms": 5, "duration_ms": 5, "every_ms": 40}
     stimuli = {

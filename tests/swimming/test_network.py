@@ -191,6 +191,7 @@ def test_cells_that_cannot_swim_are_refused(brief, cell, message):
         check_swim(connectome_of([cell], names=(*TYPES, "glia")), brief)
 
 
+@pytest.mark.slow
 def test_a_result_can_be_read_without_numba_or_neuron():
     code = "import sys, tadpole.swimming; print({'numba', 'neuron', 'pandas', 'scipy'} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"

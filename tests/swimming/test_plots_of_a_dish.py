@@ -73,6 +73,7 @@ def test_bursts_are_shaded_at_their_times_and_starred_at_their_origins(bursting,
         tadpole.plot_rate(dish)
 
 
+@pytest.mark.slow
 def test_the_report_of_a_dish_and_its_pictures_speak_of_bursts_and_of_no_tadpole(bursting, tmp_path):
     tadpole.write_report(bursting, tmp_path / "report.html")
     parts = re.split(r'base64,([^"]*)', (tmp_path / "report.html").read_text("utf-8"))

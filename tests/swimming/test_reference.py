@@ -11,6 +11,8 @@ from spiking import Connections, GapJunctions, Pulses, simulate
 from spiking.nrn.builder import find_compiler
 from tadpole.swimming import build_network, swim_connectome
 
+pytestmark = pytest.mark.slow
+
 needs_neuron = pytest.mark.skipif(
     not (find_spec("neuron") and find_compiler()), reason="no NEURON or compiler"
 )

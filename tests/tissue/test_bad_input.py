@@ -54,6 +54,7 @@ MISTAKES = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("mistake", "message"), MISTAKES.items(), ids=MISTAKES.values())
 def test_a_mistake_is_named(command, mistake, message):
     for name, text in (FILES | {"mine.toml": MODEL + mistake}).items():

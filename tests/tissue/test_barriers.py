@@ -39,6 +39,7 @@ def stars(draw):
 WALLS = st.tuples(stars(), st.sampled_from([0, 0, 0.2, 3]), st.sampled_from([0, 0, 0.5, 4]))
 
 
+@pytest.mark.slow
 @given(
     walls=st.lists(WALLS, min_size=1, max_size=4),
     step_um=st.sampled_from([0.5, 1, 7]),

@@ -72,6 +72,7 @@ def test_both_engines_grow_the_same_axons_and_connections(name, changes):
     assert compiled.connectome.to_frame().equals(mesa.connectome.to_frame())
 
 
+@pytest.mark.slow
 def test_a_first_tissue_grows_wires_plots_and_exports_and_swim_says_what_is_missing(follow, command):
     printed = follow("A first tissue")
     assert "no [physiology] table" in printed[0]
@@ -84,6 +85,7 @@ def test_a_first_tissue_grows_wires_plots_and_exports_and_swim_says_what_is_miss
         command("tadpole swim slice/animal.h5")
 
 
+@pytest.mark.slow
 def test_an_eighth_type_grows_connects_and_spikes(follow):
     assert "eIN" in follow("An eighth cell type for the tadpole")[1]
     animal = tadpole.load("eighth/animal.h5")

@@ -68,6 +68,7 @@ def test_names_in_the_model_file_the_animal_and_the_commands(model, command):
     assert all(name in told for name in NAMES)
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore:Glyph")  # which scripts have a font depends on the machine
 def test_names_in_figures_and_the_report(animal, command):
     tadpole.save(animal, "a.h5")

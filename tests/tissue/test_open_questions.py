@@ -25,6 +25,7 @@ def cord():
     return tadpole.load_model("tadpole", changes | {"fasciculation": {"primary": 0.2, "secondary": 0.2}})
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "changes", [*({key: value} for key, value in KEYS.items()), KEYS], ids=[*KEYS, "all"]
 )

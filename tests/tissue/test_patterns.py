@@ -35,6 +35,7 @@ def striped(pixel_um):
     return {"kind": "map", "x_um": [0, 800], "y_um": [0, 600], "values": np.tile(column[:, None], 2)}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("pixel_um", [None, 0.5, 1, 2, 5])
 @pytest.mark.parametrize("sensitivity", [-0.5, -5, -50, 5])
 def test_filopodia_keep_axons_off_repellent_stripes(pixel_um, sensitivity, caplog):
@@ -72,6 +73,7 @@ def test_the_level_of_shapes_is_what_shapely_says():
     assert np.array_equal(levels, shapely.contains_xy(shapely.union_all(shapes.geoms), x, y))
 
 
+@pytest.mark.slow
 def test_a_rule_reads_a_cue_at_any_place():
     @tadpole.rule
     def looks_ahead(cone):
@@ -82,6 +84,7 @@ def test_a_rule_reads_a_cue_at_any_place():
     assert axons.points_um[axons.first[1:] - 1, 0] == pytest.approx(170.5, abs=0.5)
 
 
+@pytest.mark.slow
 def test_a_cone_that_has_yet_to_cross_reads_the_cue_of_the_side_that_it_is_on():
     cell = {"placement": {"kind": "table", "somata": [{"x_um": 100, "y_um": 100}]}}
     cell["primary"] = {"length_um": 5, "angle_deg": -90, "noise_rad": 0}
@@ -181,6 +184,7 @@ def test_a_smoothed_edge_is_an_error_function():
     assert levels == pytest.approx(ndtr((y_um - 49.75) / 4), abs=0.002)
 
 
+@pytest.mark.slow
 def test_a_big_image_does_not_swell_a_written_model(tmp_path, tadpole_command):
     pixels = np.random.default_rng(0).integers(0, 4096, (1200, 1600), np.uint16)
     tifffile.imwrite("big.tif", pixels, imagej=True, resolution=(2, 2), metadata={"unit": "um"})

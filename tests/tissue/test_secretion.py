@@ -53,6 +53,7 @@ def test_with_decay_it_settles(walls):
     assert around(growth, 2, 1) / expected == pytest.approx(1, abs=0.03)
 
 
+@pytest.mark.slow
 @SOLVERS
 @pytest.mark.parametrize("decay_per_h", [0, 0.7, 12])
 def test_a_closed_dish_keeps_the_amount(walls, decay_per_h):

@@ -47,6 +47,7 @@ def brief_cord(short_cord, tmp_path, monkeypatch):
     return tadpole.load_model(short_cord, {"physiology.duration_ms": 80})
 
 
+@pytest.mark.slow
 def test_the_parts_of_a_turn_add_up_to_the_change_of_heading(short_cord):
     growth = tadpole.GrowthModel(tadpole.load_model(short_cord, {"fasciculation.primary": 0.5}), seed=1)
     seen = set()

@@ -16,6 +16,8 @@ import pytest
 import tadpole
 from tadpole.plots.trails import laid_after
 
+pytestmark = pytest.mark.slow
+
 MODEL = """
 tissue.x_um = [500, 800]
 fasciculation = { primary = 0.2, secondary = 0.2 }

@@ -36,6 +36,7 @@ def points(marks):
     return set(map(tuple, values[~np.isnan(values[:, 0])].tolist()))
 
 
+@pytest.mark.slow
 def test_stepping_to_the_end_gives_the_axons_and_figures_of_grow(short_cord):
     bench = cord_subject(short_cord).desk()
     edits = {"fasciculation.primary": 0.3, "fasciculation.secondary": -0.1, "fasciculation.range_um": 2.0}
@@ -79,6 +80,7 @@ def test_trees_and_discs_are_drawn_and_their_synapses_are_counted_as_they_grow(k
         assert np.isclose(np.linalg.norm(rims[:, None] - somata, axis=2), 30).any(axis=1).all()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "subject",
     [cord_subject, lambda: LATTICE, cues_subject, lambda: cues_subject("physical")],
@@ -126,12 +128,14 @@ def test_an_axon_that_dies_fades_from_the_lattice():
     assert not points(layer(picture, "Just died").marks)
 
 
+@pytest.mark.slow
 def test_the_cues_bundle_and_then_fan_out():
     run = played(cues_subject().desk(), "20 ticks")
     spread = layer(run.pictures[1], "curve").marks[0].values[:, 1]
     assert spread[0] > 20 * spread.min() < spread[-1]
 
 
+@pytest.mark.slow
 def test_the_notebook_runs_and_its_components_draw(tmp_path, monkeypatch):
     notebook = json.loads((Path(__file__).parents[2] / "docs" / "notebook.ipynb").read_text("utf-8"))
     monkeypatch.chdir(tmp_path)

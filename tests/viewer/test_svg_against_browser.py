@@ -13,6 +13,8 @@ from PIL import Image
 from tadpole.errors import InputError
 from tadpole.files.shapes import read_shapes
 
+pytestmark = pytest.mark.slow
+
 WIDTH, HEIGHT = 160, 120
 RENDER = """async text => {
     const image = new Image();
