@@ -41,11 +41,8 @@ def trial(dose_and_seed):
     dose, seed = dose_and_seed
     model = tadpole.load_model("blank", DISH | {"cues.sema.rate_per_s": dose})
     animal = tadpole.grow(model, seed=seed, rules=[collapse])
-    track = animal.tracks()
-    at_opening_um = track.loc[track["time_h"] <= ON_H, "length_um"].iloc[-1]
-    advance_um = track["length_um"].iloc[-1] - at_opening_um
-    turn_deg = tadpole.measures.turning_angles(animal, from_h=ON_H)["turn_deg"].item()
-    return track, {"dose": dose, "advance_um": advance_um, "turn_deg": turn_deg if advance_um > 10 else None}
+    turn = tadpole.measures.turning_angles(animal, from_h=ON_H).iloc[0]
+    return animal.tracks(), {"dose": dose, "turn_deg": turn["turn_deg"], "advance_um": turn["advance_um"]}
 
 
 def main(run):

@@ -19,7 +19,7 @@ _log = logging.getLogger(__name__)
 
 
 def warn_of_surprises(pools: Sequence[Pool], plan: Plan) -> None:
-    """For each type, say if cues have thrown its cones about, or if its axons have ended at the midline."""
+    """Say if cues have thrown cones about or come too late, or if axons have ended at the midline."""
     if not pools:
         return
     world, model = plan.world, plan.model
@@ -29,6 +29,16 @@ def warn_of_surprises(pools: Sequence[Pool], plan: Plan) -> None:
         if len(cones := every.compress((types == index) & (every["laid"] > 0))):
             _warn_of_overshoots(name, cones, world, model)
             _warn_of_the_midline(name, cones, world, model)
+    _warn_of_late_cues(model, max(pool.counts[0].tick for pool in pools) * world.clock.tick_h)
+
+
+def _warn_of_late_cues(model: Model, end_h: float) -> None:
+    for name, cue in model.cues.items():
+        if cue.on_h and cue.on_h > end_h:
+            _log.warning(
+                f"cues.{name} had no effect: on_h is {cue.on_h:g}, and growth ended at {end_h:.3g} h. "
+                "Times are in hours."
+            )
 
 
 def _warn_of_overshoots(name: str, cones: Records, world: World, model: Model) -> None:

@@ -1,6 +1,7 @@
 """Measures of what has grown: Sholl profiles, turning angles, and the share of length inside a shape."""
 
-from collections.abc import Iterable
+import logging
+from collections.abc import Iterable, Iterator
 from typing import Literal
 
 import numpy as np
@@ -78,30 +79,55 @@ def turning_angles(
     """How each cell's primary axon turned between two times, as a turning assay measures it.
 
     `turn_deg` is the angle from its heading at `from_h` to the line from there to its tip at `to_h`, and is
-    positive anticlockwise. `advance_um` is the length between the two. The heading is that of the last
-    `over_um`, or of the first step if it had yet to grow. The times default to its start and its end, and are
-    read from the axon as it remains. An axon that has not advanced has an angle of NaN.
+    positive anticlockwise. `advance_um` is the change in its length, which is negative if it has retracted.
+    The heading is that of the last `over_um`, or of the first step if it had yet to grow. The times default
+    to its start and its end. An axon that has not advanced has an angle of NaN.
     """
     axons, numbers = animal.grown("A turning angle")[0], chosen(animal.cells, cells)
     if axons.time_h is None and (from_h, to_h) != (None, None):
         raise InputError(f"from_h and to_h need times, and {animal.model.why_no_clock}.")
+    primaries = np.flatnonzero((axons.parent == NONE) & np.isin(axons.cell, numbers))
+    step_um, last_h = animal.model.tissue.step_um, 0.0
     turn_deg, advance_um = np.full((2, len(animal.cells)), np.nan)
-    steps_back = max(round(over_um / animal.model.tissue.step_um), 1)
-    for index in np.flatnonzero((axons.parent == NONE) & np.isin(axons.cell, numbers)):
-        path, own = axons.path(int(index)) @ [1, 1j], slice(*axons.first[index : index + 2])
-        start, end = 0, len(path) - 1
-        if axons.time_h is not None:
-            start = start if from_h is None else _point_at(axons.time_h[own], from_h)
-            end = end if to_h is None else _point_at(axons.time_h[own], to_h)
-        advance_um[axons.cell[index]] = np.abs(np.diff(path[start : end + 1])).sum()
-        if end > start:
-            heading = path[start] - path[max(start - steps_back, 0)] if start else path[1] - path[0]
-            turn_deg[axons.cell[index]] = np.angle((path[end] - path[start]) / heading, deg=True)
+    for cell, (places, steps, times_h) in zip(axons.cell[primaries], _tracks(animal, primaries), strict=True):
+        start = 0 if from_h is None else _row_at(times_h, from_h)
+        end = len(places) - 1 if to_h is None else _row_at(times_h, to_h)
+        advance_um[cell], last_h = (steps[end] - steps[start]) * step_um, max(last_h, times_h[-1])
+        if end > start and advance_um[cell] > 0:
+            heading = _heading(places, steps, start, max(round(over_um / step_um), 1))
+            turn_deg[cell] = np.angle((places[end] - places[start]) / heading, deg=True)
+    if from_h and from_h >= last_h:
+        logging.getLogger(__name__).warning(
+            f"from_h is {from_h:g}, and these axons had ended by {last_h:g} h. Times are in hours."
+        )
     return per_cell(animal, numbers, turn_deg=turn_deg[numbers], advance_um=advance_um[numbers])
 
 
-def _point_at(times_h: Floats, time_h: float) -> int:
+def _tracks(animal: Animal, indices: Ints) -> Iterator[tuple[np.ndarray, Ints, Floats]]:
+    """Where each of these axons' cones stood (as x + iy), how many steps long it was then, and when."""
+    axons = animal.grown("A track")[0]
+    if axons.time_h is None:
+        for index in indices:
+            steps = np.arange(axons.counts[index])
+            yield axons.path(int(index)) @ [1, 1j], steps, np.zeros(len(steps))
+        return
+    table = animal.tracks()
+    places, times_h = table[["x_um", "y_um"]].to_numpy() @ [1, 1j], table["time_h"].to_numpy()
+    steps = np.rint(table["length_um"].to_numpy() / animal.model.tissue.step_um).astype(int)
+    for first, end in np.searchsorted(table["neurite"], np.column_stack([indices, indices + 1])):
+        yield places[first:end], steps[first:end], times_h[first:end]
+
+
+def _row_at(times_h: Floats, time_h: float) -> int:
     return max(int(np.searchsorted(times_h, time_h + 1e-9, "right")) - 1, 0)
+
+
+def _heading(places: np.ndarray, steps: Ints, row: int, steps_back: int) -> complex:
+    """A cone's trail passes through the place where it last stood with each smaller length."""
+    if not steps[row]:
+        return places[row + np.argmax(steps[row:] > 0)] - places[row]
+    behind = np.flatnonzero(steps[:row] <= max(steps[row] - steps_back, 0))[-1]
+    return places[row] - places[behind]
 
 
 def _steps(animal: Animal, part: Part, purpose: str) -> tuple[Ints, Floats]:

@@ -137,3 +137,29 @@ def test_nguyens_angle_falls_by_their_power_law(timed, a, b):
     axons = tadpole.grow(timed(count=1, angle_deg=30, duration_h=200), rules=[nguyen(a=a, b=b)]).axons
     angles = np.angle((axons.path(0) - axons.path(0)[0])[[1000, 4000]] @ [1, 1j])
     assert np.log(angles[1] / angles[0]) / np.log(4) == pytest.approx(-b / (a + b), rel=0.03)
+
+
+def test_minutes_given_as_hours_are_noticed(timed, caplog):
+    cue = {"kind": "linear", "direction_deg": 90}
+    animal = tadpole.grow(timed({"cues.late": cue | {"on_h": 5}}))
+    tadpole.measures.turning_angles(animal, from_h=5)
+    assert not caplog.text
+    tadpole.grow(timed({"cues.late": cue | {"on_h": 30}}))
+    tadpole.measures.turning_angles(animal, from_h=30)
+    assert "on_h is 30, and growth ended at 10 h" in caplog.text and "had ended by 10 h" in caplog.text
+
+
+def test_a_turning_angle_follows_the_cone_through_its_retreat(timed):
+    @tadpole.rule(remembers={"has_collapsed": 0})
+    def collapses_once(cone):
+        if cone.length_um == 60 and not cone.has_collapsed:
+            cone.retract_um, cone.has_collapsed = 40, 1
+        elif cone.length_um == 21 and cone.has_collapsed:
+            cone.turn_rad = np.pi / 2
+
+    # At 20 µm/h: (60, 0) at 3 h, back at (20, 0) at 5 h, and (21, 99) at 10 h.
+    animal = tadpole.grow(timed(count=1), rules=[collapses_once])
+    during, after = (tadpole.measures.turning_angles(animal, from_h=2.5, to_h=h).iloc[0] for h in (5, 10))
+    assert during["advance_um"] == pytest.approx(-30) and np.isnan(during["turn_deg"])
+    assert after["advance_um"] == pytest.approx(70)
+    assert after["turn_deg"] == pytest.approx(np.degrees(np.arctan2(99, 21 - 50)))

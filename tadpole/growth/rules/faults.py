@@ -8,7 +8,7 @@ from typing import NoReturn
 from tadpole.errors import InputError
 from tadpole.growth.rules.helpers import with_helpers
 from tadpole.growth.rules.rule import Rule, shown_line
-from tadpole.growth.rules.view import RuleCone
+from tadpole.growth.rules.view import HUGE_RAD, RuleCone
 
 _CAN_USE = "A rule can use numbers, text, tuples, NumPy arrays, math, and plain functions of your own."
 
@@ -29,6 +29,8 @@ def refuse_unsound_orders(rule: Rule, cone: RuleCone, fastest_um_per_h: float) -
     for name in "turn_rad", "branch_angle_rad":
         if not math.isfinite(value := getattr(cone, name)):
             refuse(rule, f"it made {name} {value} {when(cone)}. Look for a neighbour that is not there.")
+        if abs(value) >= HUGE_RAD / 2:
+            refuse(rule, f"it made {name} {value:g} {when(cone)}. Give an angle in radians.")
     for name in "branch_length_um", "pause_h", "retract_um", "speed_um_per_h":
         if not (value := getattr(cone, name)) >= 0:
             hint = " To go back, set retract_um." * (name == "speed_um_per_h")

@@ -14,7 +14,7 @@ from tadpole.growth.cone import NEVER, Cone
 from tadpole.growth.noise import RULES, derived
 from tadpole.growth.pace import change_pace, time_h
 from tadpole.growth.pool import Counts, Point, Pool
-from tadpole.growth.rules.view import NUMBERED, View
+from tadpole.growth.rules.view import HUGE_RAD, NUMBERED, View
 from tadpole.growth.world import World
 from tadpole_base.inlining import inlined
 from tadpole_base.intrinsics import intrinsic
@@ -69,7 +69,7 @@ def fastest_um_per_h(world: World) -> float:
 def _is_sound(view: View, world: World) -> bool:
     are_amounts = view.branch_length_um >= 0 and view.pause_h >= 0 and view.retract_um >= 0
     is_a_speed = 0 <= view.speed_um_per_h <= fastest_um_per_h(world)
-    return are_amounts and is_a_speed and math.isfinite(view.turn_rad + view.branch_angle_rad)
+    return are_amounts and is_a_speed and abs(view.turn_rad) + abs(view.branch_angle_rad) < HUGE_RAD
 
 
 @inlined

@@ -11,6 +11,7 @@ from tadpole_base.records import KernelRecord
 from tadpole_base.values import Floats
 
 NUMBERED, MOST_NAMED = 4, 12  # of the numbers that each rule keeps with each cone
+HUGE_RAD = 1e290  # turns of this size could add up to more than any number
 
 
 class Settable(KernelRecord):
