@@ -12,9 +12,10 @@ import numpy as np
 from tadpole.anatomy.sprouts import NONE
 from tadpole.growth.cone import NEVER, Cone
 from tadpole.growth.engine import Engine, Report
+from tadpole.growth.neurites import Neurites
 from tadpole.growth.plan import Plan, PoolPlan
 from tadpole.growth.point_blocks import PointIndex, empty_index, show_in_blocks, with_room_for
-from tadpole.growth.pool import Counts, Pool
+from tadpole.growth.pool import Counts, Point, Pool, Trail
 from tadpole.growth.room import check_growth, clear_away, has_room, new_pool, with_room
 from tadpole.growth.search import Grids
 from tadpole.growth.square_grid import TOUCH_UM, Grid, index_lines, make_grid
@@ -54,6 +55,17 @@ class CompiledEngine(Engine):
 
     def pools(self) -> list[Pool]:
         return self._pools
+
+    def neurites(self) -> Neurites:
+        return super().neurites() if self.running else self._finished
+
+    @cached_property
+    def _finished(self) -> Neurites:
+        """The pools' points are let go, so that the search for synapses can have their memory."""
+        neurites = super().neurites()
+        nothing = {"points": Point.empty(), "angles": np.empty(0), "trails": Trail.empty()}
+        self._pools = [pool._replace(**nothing) for pool in self._pools]
+        return neurites
 
     def advance_to(self, ticks: int | None, report: Report = lambda steps: None) -> None:
         if self._pools and not self.ticks_passed:  # this compiles here, where Ctrl-C can reach it

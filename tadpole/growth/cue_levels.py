@@ -80,6 +80,14 @@ def is_on(pull: Pull, time_h: float) -> bool:
 
 @inlined
 def gradient_of(pull: Pull, cues: Cues, x: float, y: float, side: int) -> tuple[float, float]:
+    if pull.kind == SECRETED:
+        _, gx, gy = _in_field(pull, cues, x, y * side)
+        return gx, gy * side
+    return steady_gradient(pull, cues, x, y)
+
+
+@inlined
+def steady_gradient(pull: Pull, cues: Cues, x: float, y: float) -> tuple[float, float]:
     if pull.kind == LINEAR:
         return pull.dx, pull.dy
     if pull.kind == EXPONENTIAL:
@@ -91,9 +99,6 @@ def gradient_of(pull: Pull, cues: Cues, x: float, y: float, side: int) -> tuple[
         return slope * (x - pull.x) / r, slope * (y - pull.y) / r
     if pull.kind == MAP:
         return _on_map(pull, cues.levels, x, y)[1:]
-    if pull.kind == SECRETED:
-        _, gx, gy = _in_field(pull, cues, x, y * side)
-        return gx, gy * side
     return 0.0, 0.0
 
 

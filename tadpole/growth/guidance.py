@@ -6,7 +6,16 @@ import numpy as np
 
 from tadpole.anatomy.sprouts import Response, Sprout
 from tadpole.growth.cone import Cone
-from tadpole.growth.cue_levels import MAP, SHAPES, Cues, Pull, gradient_of, is_on, level_of_pattern
+from tadpole.growth.cue_levels import (
+    MAP,
+    SHAPES,
+    Cues,
+    Pull,
+    gradient_of,
+    is_on,
+    level_of_pattern,
+    steady_gradient,
+)
 from tadpole.growth.world import World
 from tadpole_base.inlining import inlined
 
@@ -38,13 +47,18 @@ def cue_turn(cone: Cone, world: World, cos: float, sin: float, time_h: float) ->
             if response.fading_per_um != fading_per_um:  # cues often fade alike
                 fading_per_um, faded = response.fading_per_um, math.exp(-response.fading_per_um * grown_um)
             sensitivity += (response.start - response.final) * faded
-        if not (sensitivity and is_on(pull, time_h)):
+        if not sensitivity:
             continue
-        if sprout.filopodia_um and (pull.kind == MAP or pull.kind == SHAPES):
+        if world.is_elaborate is None:
+            gx, gy = steady_gradient(pull, cues, cone.x_um, cone.y_um)
+        elif not is_on(pull, time_h):
+            continue
+        elif sprout.filopodia_um and (pull.kind == MAP or pull.kind == SHAPES):
             felt += sensitivity * _felt_slope(pull, cues, cone, cos, sin, sprout.filopodia_um)
+            continue
         else:
             gx, gy = gradient_of(pull, cues, cone.x_um, cone.y_um, sprout.side)
-            turn += sensitivity * (gy * cos - gx * sin)
+        turn += sensitivity * (gy * cos - gx * sin)
     if felt:
         turn += min(max(felt, -_SHARPEST_TURN_RAD), _SHARPEST_TURN_RAD)
     return turn

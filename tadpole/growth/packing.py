@@ -45,6 +45,7 @@ def pack_world(model: Model, sprouts: Records, rules: CompiledRules) -> World:
     stops = np.repeat(np.array(by_barrier, bool), np.array([len(p) for p in pieces], int), axis=1)
 
     tissue, midline, cues = model.tissue, model.tissue.midline, pack_cues(model)
+    has_timed_cues = any(cue.is_timed for cue in model.cues.values())
     return World(
         ground=Ground(*tissue.bounds_um, tissue.step_um, midline.drift_um, midline.emerge_um),
         clock=_clock(model, sprouts, rules),
@@ -58,6 +59,7 @@ def pack_world(model: Model, sprouts: Records, rules: CompiledRules) -> World:
         stops=np.ascontiguousarray(stops),
         edges=_pack_regions(model, kinds),
         rules=rules.addresses(cues),
+        is_elaborate=bool(has_timed_cues or sprouts["filopodia_um"].any() or rules.may_change_pace) or None,
     )
 
 

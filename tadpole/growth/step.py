@@ -58,7 +58,8 @@ def step(cone: Cone, pool: Pool, world: World, near: Near, agent: Any) -> None:
 
         _act(cone, pool, world)
         steps_taken += 1
-        goes_on = steps_taken < world.clock.most_steps and is_due_again(cone)
+        may_go_on = world.is_elaborate is not None and steps_taken < world.clock.most_steps
+        goes_on = may_go_on and is_due_again(cone)
 
 
 @inlined

@@ -80,3 +80,6 @@ class World(NamedTuple):
     stops: Bools  # [kind, wall]
     edges: Floats  # as the walls, of the regions where kinds stop
     rules: Ints  # for each of the user's rules, the address of its machine code and that of its parameters
+    # True if a cue changes in time, cones have filopodia, or a rule changes their pace; and otherwise None.
+    # None is a type of its own, so these are compiled out of the other models' steps, which gain a tenth.
+    is_elaborate: bool | None
