@@ -226,6 +226,15 @@ def test_orders_that_no_cone_can_follow(timed, orders, words):
         tadpole.grow(timed(), rules=[once(**orders)])
 
 
+def test_a_huge_turn_is_blamed_on_its_rule(timed):
+    @tadpole.rule
+    def spins(cone):
+        cone.turn_rad = 1e308
+
+    with pytest.raises(InputError, match=r"spins: it made turn_rad 1e\+308"):
+        tadpole.grow(timed(), rules=[spins])
+
+
 def test_a_cone_that_never_reaches_its_length_is_stopped(dish):
     model = dish(1, length_um=100, noise_rad=0, speed_um_per_h=20)
     with pytest.raises(InputError, match=r"give duration_h instead.*TADPOLE_MAX_SLOWDOWN"):
