@@ -52,7 +52,7 @@ def main(run):
         tadpole.plot_cord(animal, ax).set(title=f"{name}, seed 0")
         profiles.plot(RADII_UM, tadpole.measures.sholl(animal, RADII_UM, "retinal")["crossings"], label=name)
     profiles.set(title="Sholl profiles", xlabel="Distance from the soma (µm)", ylabel="Crossings")
-    profiles.legend(frameon=False)
+    profiles.legend(frameon=False, loc="upper left", bbox_to_anchor=(1, 1))
     run.save("pruned_arbor", figure)
 
     arbors = pd.concat(run.map(measure, range(1 if run.quick else 24), "Arbors"))
