@@ -8,6 +8,7 @@ import morphio
 import networkx as nx
 import numpy as np
 import pandas as pd
+import pynwb
 import pytest
 import tomlkit
 from neuroml.loaders import read_neuroml2_file
@@ -101,7 +102,7 @@ def assert_trees_are_whole(animal):
 def why_not(name, animal):
     if name == "lab":
         return "no number for the type"
-    return "physiology" if name in ("neuron", "neuroml") and not animal.model.physiology else None
+    return "physiology" if name in ("neuron", "neuroml", "nwb") and not animal.model.physiology else None
 
 
 def pairs(animal):
@@ -159,7 +160,17 @@ def read_neuron(animal, folder):
     assert set(zip(links["pre"], links["post"], strict=True)) == pairs(animal)
 
 
+def read_nwb(animal, folder):
+    with pynwb.NWBHDF5IO(folder / "activity.nwb") as source:
+        file = source.read()
+        counts = [len(times) for times in file.units["spike_times"][:]]
+        assert counts == tadpole.measures.firing(animal.to_neo())["spikes"].tolist()
+        assert sum(counts) == len(animal.activity.spikes)
+        assert ("ecephys" in file.processing) == bool(animal.physiology.electrodes)
+
+
 READERS = {
+    "nwb": read_nwb,
     "csv": read_csv,
     "graphml": read_graphml,
     "swc": read_swc,

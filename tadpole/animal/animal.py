@@ -94,6 +94,23 @@ class Animal(Value):
         sightings = [(0.0, self.sightings), *((each.start_h, each.sightings) for each in regrowths)]
         return tracks_table(self.model, joined([axons, *filter(None, [self.dendrites])]), sightings)
 
+    def to_neo(self, *, electrodes: bool = False) -> Any:
+        """The last run as a `neo.Block`, with a spike train for each cell and the recorded voltages.
+
+        With `electrodes` it has a train for each electrode of `physiology.electrodes` instead.
+        """
+        from tadpole.animal import spike_trains
+        from tadpole.animal.electrodes import array_of
+
+        if (run := self.activity) is None:
+            raise InputError("to_neo needs spikes, and this animal has none. Call tadpole.simulate on it.")
+        if electrodes:
+            trains = spike_trains.of_electrodes(array_of(self.model, self.physiology, self.cells), run.spikes)
+        else:
+            trains = spike_trains.of_cells(self.cells, run.spikes)
+        traces = None if electrodes else run.traces
+        return spike_trains.as_neo(trains, traces, run.duration_ms, seed=run.seed, simulator=run.simulator)
+
     def to_networkx(self) -> "nx.DiGraph":
         """A node for each cell, with its type, side and position, and an edge for each connection."""
         from tadpole.connectome.graph import as_graph

@@ -3,6 +3,6 @@
 from collections.abc import Callable
 
 SIMULATED = ("neuron", "sonata", "neuroml")  # these hold the whole network and its stimuli
-FORMATS = (*SIMULATED, "swc", "csv", "graphml", "lab")
+FORMATS = (*SIMULATED, "swc", "csv", "graphml", "lab", "nwb")
 
 Report = Callable[[float], None]  # takes the fraction of the work that is done

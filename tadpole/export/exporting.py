@@ -15,10 +15,10 @@ from tadpole.progress import progress_bar
 
 @checked
 def export_animal(animal: Animal, format: str, folder: str | Path, *, progress: bool = False) -> list[Path]:
-    """Write the animal into a folder as neuron, sonata, neuroml, swc, csv, graphml or lab. Returns the files.
+    """Write the animal to a folder as neuron, sonata, neuroml, swc, csv, graphml, lab or nwb.
 
     The network is that of the animal's last simulation, or else the one that `simulate` would use. The
-    folder's other files stay as they are.
+    folder's other files stay as they are. Returns the files that were written.
     """
     if format not in FORMATS:
         raise InputError(f"There is no format '{format}'. {did_you_mean(format, FORMATS)}")

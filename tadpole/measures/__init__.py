@@ -1,6 +1,6 @@
 """Measures of an animal's shapes, wiring and activity. Each is a pure function that gives a pandas table."""
 
-from tadpole.measures.activity import firing, spikes, voltages
+from tadpole.measures.activity import electrodes, firing, network_bursts, spikes, voltages
 from tadpole.measures.cells import with_cells
 from tadpole.measures.rhythms import bursts, episodes, head_to_tail_delay, phases, rhythm
 from tadpole.measures.shapes import length_inside, sholl, turning_angles
@@ -10,10 +10,12 @@ __all__ = [
     "bursts",
     "degrees",
     "degrees_by_type",
+    "electrodes",
     "episodes",
     "firing",
     "head_to_tail_delay",
     "length_inside",
+    "network_bursts",
     "phases",
     "probability_by_distance",
     "probability_by_type",

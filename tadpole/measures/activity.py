@@ -1,17 +1,20 @@
-"""Each cell's spikes and voltage."""
+"""The spikes of cells, electrodes and whole networks, and the voltages of cells."""
+
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from spiking import Spikes
-from tadpole.anatomy.choice import Choice
+from spiking import Spikes, find_network_bursts
+from tadpole.anatomy.choice import Choice, choose
 from tadpole.animal.animal import Animal
+from tadpole.animal.electrodes import array_of
 from tadpole.animal.last_run import swimming_of
 from tadpole.errors import InputError, checked
-from tadpole.measures.cells import chosen, per_cell, with_cells
-from tadpole_base.values import Ints
-
-Window = tuple[float, float]
+from tadpole.limits import check_limit
+from tadpole.measures.cells import chosen, with_cells
+from tadpole.measures.recordings import Window, recording_of, spikes_of, window
+from tadpole.model.physiology import Bursts
 
 
 @checked
@@ -22,20 +25,70 @@ def spikes(animal: Animal, cells: Choice | None = None, *, during_ms: Window | N
 
 
 @checked
-def firing(animal: Animal, cells: Choice | None = None, *, during_ms: Window | None = None) -> pd.DataFrame:
+def firing(animal: Any, cells: Choice | None = None, *, during_ms: Window | None = None) -> pd.DataFrame:
     """For each cell its number of `spikes`, their rate, the first and last, and their median interval.
 
-    Silent cells have a row too. A time is NaN if the cell has too few spikes for it.
+    Silent cells have a row too. A time is NaN if the cell has too few spikes for it. In place of an animal
+    it takes spike trains from Neo, and then has a row for each.
     """
-    numbers, (from_ms, to_ms) = chosen(animal.cells, cells), window(animal, during_ms)
-    own = spikes_of(animal, numbers, (from_ms, to_ms))
+    recording = recording_of(animal, cells, during_ms, "firing")
+    own, (from_ms, to_ms) = recording.spikes, recording.window_ms
     times_ms = pd.Series(own.time_ms).groupby(own.cell)
-    counts = np.bincount(own.cell, minlength=len(animal.cells))[numbers]
-    return per_cell(animal, numbers, spikes=counts, rate_hz=1000 * counts / (to_ms - from_ms)).assign(
-        first_ms=times_ms.min().reindex(numbers),
-        last_ms=times_ms.max().reindex(numbers),
-        interval_ms=times_ms.diff().groupby(own.cell).median().reindex(numbers),
+    counts = times_ms.size().reindex(recording.sources.index, fill_value=0)
+    return recording.sources.assign(
+        spikes=counts,
+        rate_hz=1000 * counts / (to_ms - from_ms),
+        first_ms=times_ms.min(),
+        last_ms=times_ms.max(),
+        interval_ms=times_ms.diff().groupby(own.cell).median(),
     )
+
+
+@checked
+def network_bursts(
+    animal: Any,
+    cells: Choice | None = None,
+    *,
+    during_ms: Window | None = None,
+    bin_ms: float | None = None,
+    gap_ms: float | None = None,
+    min_share: float | None = None,
+) -> pd.DataFrame:
+    """One row for each network burst of an animal, or of spike trains from Neo.
+
+    The cells and the rules default to those of `physiology.bursts`. `origin` numbers a cell or a train.
+    """
+    rules = Bursts()
+    if isinstance(animal, Animal) and animal.physiology:
+        rules = animal.physiology.bursts
+        cells = choose(animal.cells, rules.cells, "physiology.bursts.cells") if cells is None else cells
+    bin_ms = rules.bin_ms if bin_ms is None else bin_ms
+    gap_ms = rules.gap_ms if gap_ms is None else gap_ms
+    min_share = rules.min_share if min_share is None else min_share
+    if not (0.1 <= bin_ms < np.inf and gap_ms >= 0 and 0 <= min_share <= 1):
+        raise InputError("Give a bin_ms of 0.1 or more, a gap_ms of 0 or more, and a min_share from 0 to 1.")
+
+    recording = recording_of(animal, cells, during_ms, "network_bursts")
+    numbers, (from_ms, to_ms) = recording.sources.index.to_numpy(), recording.window_ms
+    check_limit("recorded_samples", (to_ms - from_ms) / bin_ms, "The number of bins")
+    places_um = recording.sources[["x_um", "y_um"]].reindex(range(numbers.max() + 1)).to_numpy()
+    own = Spikes(recording.spikes.cell, recording.spikes.time_ms - from_ms)
+    found = find_network_bursts(own, numbers, places_um, to_ms - from_ms, bin_ms, gap_ms, min_share)
+    table = pd.DataFrame(vars(found)).rename_axis("burst")
+    return table.assign(start_ms=found.start_ms + from_ms, end_ms=found.end_ms + from_ms)
+
+
+@checked
+def electrodes(animal: Animal, *, during_ms: Window | None = None) -> pd.DataFrame:
+    """One row for each spike on each `electrode` of `physiology.electrodes`, in order of `time_ms`.
+
+    An electrode has every spike of the somata within its reach. No extracellular voltage is modelled.
+    """
+    own = spikes_of(animal, np.arange(len(animal.cells)), window(animal, during_ms))
+    array = array_of(animal.model, animal.physiology, animal.cells)
+    pooled = array.pooled(own)
+    x_um, y_um = array.places_um[pooled.cell].T
+    return pd.DataFrame({"electrode": pooled.cell, "time_ms": pooled.time_ms, "x_um": x_um, "y_um": y_um})
 
 
 @checked
@@ -52,24 +105,3 @@ def voltages(animal: Animal, cells: Choice | None = None, *, during_ms: Window |
         "voltage_mv": traces.voltage_mv[rows][:, samples].ravel(),
     }
     return with_cells(pd.DataFrame(columns), animal)
-
-
-def window(animal: Animal, during_ms: Window | None, skip: float = 0.0) -> Window:
-    """The start and end of what is measured. By default it is the run, without the first part `skip`."""
-    duration_ms = swimming_of(animal).duration_ms
-    if during_ms is None:
-        return skip * duration_ms, duration_ms
-    ends = np.asarray(during_ms)
-    if ends.shape != (2,) or ends.dtype.kind not in "iuf" or not 0 <= ends[0] < ends[1] <= duration_ms:
-        raise InputError(
-            f"during_ms is {during_ms}, and the run lasted {duration_ms:g} ms. Give a start and a later end "
-            f"within it, such as ({duration_ms / 2:g}, {duration_ms:g})."
-        )
-    return float(ends[0]), float(ends[1])
-
-
-def spikes_of(animal: Animal, numbers: Ints, during_ms: Window) -> Spikes:
-    """The spikes of these cells, from the window's start up to its end."""
-    every = swimming_of(animal).spikes
-    own = np.isin(every.cell, numbers) & (during_ms[0] <= every.time_ms) & (every.time_ms < during_ms[1])
-    return Spikes(every.cell[own], every.time_ms[own])

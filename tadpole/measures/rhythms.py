@@ -18,8 +18,9 @@ from tadpole.anatomy.choice import Choice
 from tadpole.animal.animal import Animal
 from tadpole.animal.last_run import swimming_of
 from tadpole.errors import InputError, checked
-from tadpole.measures.activity import Window, firing, spikes_of, window
+from tadpole.measures.activity import firing
 from tadpole.measures.cells import chosen, per_cell
+from tadpole.measures.recordings import Window, spikes_of, window
 from tadpole.measures.waves import delay_of, waves
 from tadpole.model.physiology import Scoring
 from tadpole_base.values import Floats, Ints
@@ -225,6 +226,6 @@ def _scoring(animal: Animal, remedy: str) -> Scoring:
     if animal.physiology is None or animal.physiology.scoring is None:
         raise InputError(
             f"This model has no [physiology.scoring] table to name its motor cells. {remedy} "
-            "For the bursts of a whole culture, use animal.activity.bursts_frame()."
+            "For the bursts of a whole culture, use measures.network_bursts."
         )
     return animal.physiology.scoring

@@ -6,6 +6,7 @@ from pydantic import Field, model_validator
 
 from tadpole.model.base import NonNegative, Number, Positive, Probability, Section
 from tadpole.model.choice import CellChoice, Chosen
+from tadpole.model.electrodes import Electrodes
 from tadpole.model.keys import overlay
 from tadpole.model.membranes import (
     Channel,
@@ -120,6 +121,7 @@ class Physiology(Section):
     judge: Literal["swimming", "bursts", "none"] | None = Field(None, description="What a run is judged by.")
     scoring: Scoring | None = Field(None, description="What counts as swimming.")
     bursts: Bursts = Field(Bursts(), description="What counts as a network burst.")
+    electrodes: Electrodes | None = Field(None, description="An array that records the spikes.")
     runaway_hz: Positive | None = Field(
         None, description="A network that ends above this mean rate runs away."
     )

@@ -12,12 +12,14 @@ from tadpole.plots.activity import plot_raster, plot_voltage, shown_cells
 from tadpole.plots.bursts import plot_bursts, plot_rate
 from tadpole.plots.connections import plot_connections
 from tadpole.plots.cord import plot_cord
+from tadpole.plots.electrodes import plot_electrodes
 
 TISSUE = ("tissue", "cord")  # two names for one plot
 OF_ACTIVITY: dict[str, Callable[..., Axes]] = {
     "raster": plot_raster,
     "rate": plot_rate,
     "bursts": plot_bursts,
+    "electrodes": plot_electrodes,
     "voltage": plot_voltage,
 }
 PLOTS = (*TISSUE, "connections", *OF_ACTIVITY)
@@ -30,6 +32,7 @@ def activity_plots(animal: Animal) -> list[str]:
     suits = {
         "rate": activity.judge != "swimming",
         "bursts": activity.bursts,
+        "electrodes": animal.physiology and animal.physiology.electrodes,
         "voltage": len(activity.traces.cell),
     }
     return [name for name in OF_ACTIVITY if suits.get(name, True)]

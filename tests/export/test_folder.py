@@ -123,7 +123,7 @@ def test_a_format_says_what_the_animal_lacks(culture, tmp_path, format, message)
 
 
 @pytest.mark.slow
-def test_the_command_exports_an_imported_animal_to_all_but_swc(grown, tmp_path, monkeypatch, capsys):
+def test_the_command_exports_an_imported_animal_to_all_but_swc_and_nwb(grown, tmp_path, monkeypatch, capsys):
     imported = tadpole.import_connectome(*tadpole.export_animal(grown, "lab", tmp_path), grown.model)
     tadpole.save(imported, tmp_path / "animal.h5")
     monkeypatch.chdir(tmp_path)
@@ -135,6 +135,8 @@ def test_the_command_exports_an_imported_animal_to_all_but_swc(grown, tmp_path, 
         printed = capsys.readouterr()
         if format == "swc":
             assert ending.value.code == 2 and "SWC format needs axons" in printed.err
+        elif format == "nwb":
+            assert ending.value.code == 2 and "has not swum yet" in printed.err
         else:
             texts = [Path(format, name).read_text("latin-1") for name in json.loads(printed.out)["files"]]
             assert ending.value.code == 0 and texts

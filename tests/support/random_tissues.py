@@ -259,6 +259,8 @@ class _Dice:
         table = {"sets": ["cortex"], "duration_ms": 20, "dt_ms": 0.05, "start_mv": -70}
         table["types"] = {name: outputs | self.some(depression=depression) for name in self.names}
         table["stimuli"] = {"drive": stimulus | self.some(cells={"fraction": 0.6})}
+        if self.is_new and self.seed % 3 == 0:
+            table["electrodes"] = {"grid": [3, 2], "pitch_um": 50, "reach_um": 40}
         return table | self.some(
             gap_junctions={"a": {"conductance_ns": 0.5, "reach_um": 40}},
             delay={"distance": self.pick("x", "straight", "path")},

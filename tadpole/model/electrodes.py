@@ -1,0 +1,38 @@
+"""The `physiology.electrodes` table: an array that listens to the cells near it."""
+
+from typing import Annotated, Self
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from tadpole.model.base import Count, Number, Positive, Section
+from tadpole.model.cues import Bounds, Points
+from tadpole_base.values import Floats
+
+_Along = Annotated[Count, Field(ge=1, le=256)]
+
+
+class Electrodes(Section):
+    """Each pools the spikes of the somata within its reach. No extracellular voltage is modelled."""
+
+    reach_um: Positive
+    grid: tuple[_Along, _Along] | None = Field(None, description="How many lie along x, and along y.")
+    pitch_um: Positive | None = Field(None, description="The distance between neighbours in the grid.")
+    centre_um: tuple[Number, Number] | None = Field(None, description="The grid's; else the tissue's.")
+    points_um: Points | None = Field(None, description="Their places, instead of a grid.")
+
+    def places_um(self, tissue_um: Bounds) -> Floats:
+        """x and y of each. A grid is numbered along x, from its lower left corner."""
+        if self.grid is None or self.pitch_um is None:
+            return np.array(self.points_um, float)
+        centre_um = self.centre_um or np.reshape(tissue_um, (2, 2)).mean(axis=0)
+        x, y = np.meshgrid(*(np.arange(count) - (count - 1) / 2 for count in self.grid))
+        return np.column_stack([x.ravel(), y.ravel()]) * self.pitch_um + centre_um
+
+    @model_validator(mode="after")
+    def _has_one_layout(self) -> Self:
+        if self.points_um is None and not (self.grid and self.pitch_um):
+            raise ValueError("give both grid and pitch_um, as in grid = [8, 8], or else points_um")
+        if self.points_um is not None and (self.grid or self.pitch_um or self.centre_um):
+            raise ValueError("points_um places the electrodes already. Remove grid, pitch_um and centre_um")
+        return self
