@@ -129,8 +129,8 @@ def _matches(folder: Path, pattern: str) -> list[Path]:
 
 
 def _read_file(path: Path, axes: list[int], scaled: bool, headings: Mapping[str, str]) -> Iterator[Tracing]:
-    if is_asc(path) or is_swc(path):
-        for name, points, parent in read_asc(path) if is_asc(path) else read_swc(path, scaled):
+    if (is_neurolucida := is_asc(path)) or is_swc(path):
+        for name, points, parent in read_asc(path) if is_neurolucida else read_swc(path, scaled):
             yield Tracing(str(path), name, points[:, axes], parent)
     else:
         columns = [f"{_AXES[axis]}_um" for axis in axes]

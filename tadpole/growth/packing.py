@@ -11,6 +11,7 @@ from tadpole.growth.neighbours import pack_steering
 from tadpole.growth.rules.compiler import CompiledRules
 from tadpole.growth.world import Clock, Ground, Kind, Meeting, World
 from tadpole.limits import check_limit
+from tadpole.model.cues import any_is_timed
 from tadpole.model.model import Model
 from tadpole_base.values import Floats, Ints, Records
 
@@ -45,7 +46,7 @@ def pack_world(model: Model, sprouts: Records, rules: CompiledRules) -> World:
     stops = np.repeat(np.array(by_barrier, bool), np.array([len(p) for p in pieces], int), axis=1)
 
     tissue, midline, cues = model.tissue, model.tissue.midline, pack_cues(model)
-    has_timed_cues = any(cue.is_timed for cue in model.cues.values())
+    is_elaborate = any_is_timed(model.cues) or sprouts["filopodia_um"].any() or rules.may_change_pace
     return World(
         ground=Ground(*tissue.bounds_um, tissue.step_um, midline.drift_um, midline.emerge_um),
         clock=_clock(model, sprouts, rules),
@@ -59,7 +60,7 @@ def pack_world(model: Model, sprouts: Records, rules: CompiledRules) -> World:
         stops=np.ascontiguousarray(stops),
         edges=_pack_regions(model, kinds),
         rules=rules.addresses(cues),
-        is_elaborate=bool(has_timed_cues or sprouts["filopodia_um"].any() or rules.may_change_pace) or None,
+        is_elaborate=bool(is_elaborate) or None,
     )
 
 

@@ -9,6 +9,7 @@ import numpy as np
 
 from tadpole.anatomy.sprouts import DENDRITE, NONE
 from tadpole.growth.cone import NEVER
+from tadpole.model.cues import any_is_timed
 from tadpole.model.interactions import Schedule
 from tadpole.model.model import Model
 from tadpole.seeds import stream
@@ -25,12 +26,9 @@ class Wave(KernelRecord):
 
 def schedule_of(model: Model) -> Schedule:
     """Where a cue changes in time, all neurites start together unless the model has a schedule of its own."""
-    is_timed = any(cue.is_timed for cue in model.cues.values())
-    return (
-        Schedule.model_validate(_ALL_TOGETHER)
-        if is_timed and model.schedule == Schedule()
-        else model.schedule
-    )
+    if any_is_timed(model.cues) and model.schedule == Schedule():
+        return Schedule.model_validate(_ALL_TOGETHER)
+    return model.schedule
 
 
 def plan_waves(cones: Records, sprouts: Records, schedule: Schedule, seed: int, tick_h: float) -> Records:

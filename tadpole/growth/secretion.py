@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from tadpole.anatomy.cells import LEFT, RIGHT, Cells
+from tadpole.anatomy.cells import LEFT, RIGHT, Cells, somata_um
 from tadpole.growth.cue_levels import EAST, NORTH, SOUTH, WEST, Cues, Pull, field_corner, is_walled_off
 from tadpole.growth.pool import Pool
 from tadpole.growth.world import World
@@ -88,7 +88,7 @@ class Field:
             return np.vstack([np.multiply(self._cue.points_um, [1.0, side]) for side in sides])
         if self._cue.site == "cones" or cells is None:
             return None
-        return np.column_stack([cells.x_um, cells.y_um])[(cells.type == self._type) & cells.alive]
+        return somata_um(cells)[(cells.type == self._type) & cells.alive]
 
     def _cones_um(self, tick: int, pools: Sequence[Pool]) -> Floats:
         places_um = [np.empty((0, 2))]

@@ -2,6 +2,7 @@
 
 import logging
 import math
+from collections.abc import Mapping
 from typing import Annotated, Any, Literal, Self
 
 import numpy as np
@@ -178,6 +179,10 @@ class MapCue(_Switched):
                 "cues.%s: by its pixels the image is %g × %g µm, and x_um and y_um stretch it to %g × %g.",
                 *(name, *self._image_um, x1 - x0, y1 - y0),
             )
+
+
+def any_is_timed(cues: Mapping[str, _Switched]) -> bool:
+    return any(cue.is_timed for cue in cues.values())
 
 
 Cue = Annotated[

@@ -95,12 +95,10 @@ class CompiledRules:
         # numba freezes all that a function names. Where a change could go unseen there is no key.
         depends_on, names = Dependencies({"rule": rule.function}, opened=helpers).key, self._names(rule)
         texts = tuple(value for value in rule.parameters.values() if isinstance(value, str))
-        if (
-            depends_on is None
-            or (checked := (depends_on, names, texts, self._model.has_clock)) not in _checked
-        ):
+        checked = depends_on, names, texts, self._model.has_clock
+        if depends_on is None or checked not in _checked:
             check_rule(rule, self._model)
-            _checked.update([checked] if depends_on else [])
+            _checked.add(checked)
         if numba.config.DISABLE_JIT:  # type: ignore[attr-defined]
             return self._interpreted(rule)
         key = depends_on, names, parameters.types, limit_of("rule_loops")
