@@ -1,17 +1,30 @@
-"""Hodgkin–Huxley networks: their description, three simulators, and verdicts on what they do."""
+"""Spiking networks: their description, three simulators, and verdicts on what they do."""
 
 from spiking.activity import Spikes, Traces
 from spiking.errors import SpikingError
-from spiking.membranes import Channel, Gate, GhkChannel, Membrane, Rate, Receptor
-from spiking.network import Connections, Depression, GapJunctions, Inputs, Network, Pulses
+from spiking.expressions import Expression
+from spiking.membranes import (
+    Channel,
+    Current,
+    Gate,
+    GhkChannel,
+    Membrane,
+    Rate,
+    Receptor,
+    RelaxingGate,
+    Reset,
+)
+from spiking.network import Connections, Depression, GapJunctions, Inputs, Network, Plasticity, Pulses
 from spiking.network_bursts import NetworkBursts, find_network_bursts
 from spiking.scoring import Judge, Verdict
-from spiking.simulation import simulate
+from spiking.simulation import run_network, simulate
 
 __all__ = [
     "Channel",
     "Connections",
+    "Current",
     "Depression",
+    "Expression",
     "GapJunctions",
     "Gate",
     "GhkChannel",
@@ -20,13 +33,17 @@ __all__ = [
     "Membrane",
     "Network",
     "NetworkBursts",
+    "Plasticity",
     "Pulses",
     "Rate",
     "Receptor",
+    "RelaxingGate",
+    "Reset",
     "Spikes",
     "SpikingError",
     "Traces",
     "Verdict",
     "find_network_bursts",
+    "run_network",
     "simulate",
 ]

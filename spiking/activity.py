@@ -1,6 +1,7 @@
 """What a simulation gives back."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -37,3 +38,11 @@ class Traces(Value):
     def time_ms(self) -> Floats:
         """The time of each sample."""
         return np.arange(self.voltage_mv.shape[1], dtype=np.float64) * self.every_ms
+
+
+class Run(NamedTuple):
+    """All that a run gives."""
+
+    spikes: Spikes
+    traces: Traces
+    weight: Floats  # at the end, of each connection in the network's `plasticity`

@@ -5,11 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from spiking.expressions import LIMIT_MV as LIMIT_MV
+from spiking.expressions import Expression
 from tadpole_base.values import Floats, Value
 
 FARADAY_C_PER_MOL = 96485.0
 GAS_J_PER_MOL_K = 8.314
-LIMIT_MV = 250.0  # the simulators tabulate this far, and call anything beyond it a blow-up
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,32 +24,61 @@ class Rate(Value):
     e: float
     from_mv: float = -math.inf
 
+    @property
+    def text(self) -> str:
+        """The formula, as the text of an `Expression`."""
+        a, b, c, d, e = map(float, (self.a, self.b, self.c, self.d, self.e))
+        return f"({a} + {b} * V) / ({c} + exp((V + {d}) / {e}))"
+
     def per_ms(self, v_mv: Floats) -> Floats:
         """The formula at each voltage. Where it is 0/0, as in Hodgkin and Huxley's own rates, its limit."""
-        v_mv = np.where(np.abs(self._denominator(v_mv)) < 1e-9 * abs(self.c), v_mv + 1e-5, v_mv)
-        return (self.a + self.b * v_mv) / self._denominator(v_mv)
-
-    def _denominator(self, v_mv: Floats) -> Floats:
-        return self.c + np.exp(np.clip((v_mv + self.d) / self.e, -600, 600))
+        return Expression(self.text)(v_mv)
 
 
 @dataclass(frozen=True, eq=False)
 class Gate(Value):
-    """dx/dt = α (1 − x) − β x. Each rate is given in pieces, from the lowest voltage up."""
+    """dx/dt = α (1 − x) − β x. Each rate is an expression, or pieces from the lowest voltage up."""
 
     name: str
     power: int
-    alpha: tuple[Rate, ...]
-    beta: tuple[Rate, ...]
+    alpha: Expression | tuple[Rate, ...]
+    beta: Expression | tuple[Rate, ...]
+
+    @property
+    def rates(self) -> tuple[Expression, Expression]:
+        """α and β, per ms."""
+        return _as_expression(self.alpha), _as_expression(self.beta)
 
     def steady_state(self, v_mv: Floats) -> Floats:
         """Where the gate settles at each voltage."""
-        alpha = _piecewise(self.alpha, v_mv)
-        return alpha / (alpha + _piecewise(self.beta, v_mv))
+        alpha, beta = (rate(v_mv) for rate in self.rates)
+        return alpha / (alpha + beta)
 
     def approach(self, v_mv: Floats, dt_ms: float) -> Floats:
         """The fraction of the way to its steady state that the gate goes in one step."""
-        return -np.expm1(-dt_ms * (_piecewise(self.alpha, v_mv) + _piecewise(self.beta, v_mv)))
+        alpha, beta = (rate(v_mv) for rate in self.rates)
+        return -np.expm1(-dt_ms * (alpha + beta))
+
+
+@dataclass(frozen=True, eq=False)
+class RelaxingGate(Value):
+    """dx/dt = (steady − x) / tau. It may be any state that follows V, such as a current of adaptation."""
+
+    name: str
+    power: int
+    steady: Expression
+    tau_ms: Expression
+
+    def steady_state(self, v_mv: Floats) -> Floats:
+        """Where the gate settles at each voltage."""
+        return self.steady(v_mv)
+
+    def approach(self, v_mv: Floats, dt_ms: float) -> Floats:
+        """The fraction of the way to its steady state that the gate goes in one step."""
+        return -np.expm1(-dt_ms / self.tau_ms(v_mv))
+
+
+AnyGate = Gate | RelaxingGate
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,7 +88,7 @@ class Channel(Value):
     name: str
     conductance_ns: float
     reversal_mv: float
-    gates: tuple[Gate, ...] = ()
+    gates: tuple[AnyGate, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,7 +101,7 @@ class GhkChannel(Value):
     temperature_k: float
     inside_mol_per_cm3: float
     outside_mol_per_cm3: float
-    gates: tuple[Gate, ...] = ()
+    gates: tuple[AnyGate, ...] = ()
 
     @property
     def u_per_mv(self) -> float:
@@ -93,17 +123,50 @@ class GhkChannel(Value):
 
 
 @dataclass(frozen=True, eq=False)
+class Current(Value):
+    """A current of gates × any function of V."""
+
+    name: str
+    open_current_pa: Expression
+    gates: tuple[AnyGate, ...] = ()
+
+
+@dataclass(frozen=True, eq=False)
+class Reset(Value):
+    """A spike that no channel ends: V passes the threshold, and is set back and held there for a time.
+
+    `increments` pairs the names of gates with what a spike adds to them.
+    """
+
+    threshold_mv: float
+    reset_mv: float
+    refractory_ms: float = 0.0
+    increments: tuple[tuple[str, float], ...] = ()
+
+    def increment(self, gate: AnyGate) -> float:
+        """What a spike adds to this gate."""
+        return dict(self.increments).get(gate.name, 0.0)
+
+
+@dataclass(frozen=True, eq=False)
 class Membrane(Value):
-    """One compartment and its currents."""
+    """One compartment and its currents. With a `reset` it is an integrate-and-fire cell."""
 
     name: str
     capacitance_pf: float
-    channels: tuple[Channel | GhkChannel, ...]
+    channels: tuple[Channel | GhkChannel | Current, ...]
+    reset: Reset | None = None
 
     @property
-    def gates(self) -> list[Gate]:
+    def gates(self) -> list[AnyGate]:
         """The gates of all its channels, in order."""
         return [gate for channel in self.channels for gate in channel.gates]
+
+    @property
+    def steepest_pf(self) -> float:
+        """A step takes no `Current`'s slope to be below −this / dt, or it could come to divide by 0."""
+        currents = sum(isinstance(channel, Current) for channel in self.channels)
+        return self.capacitance_pf / 2 / max(currents, 1)
 
 
 @dataclass(frozen=True, eq=False)
@@ -123,8 +186,7 @@ class Receptor(Value):
         return (v_mv - self.reversal_mv) / (1 + self.block * np.exp(-self.block_per_mv * v_mv))
 
 
-def _piecewise(pieces: tuple[Rate, ...], v_mv: Floats) -> Floats:
-    rate = pieces[0].per_ms(v_mv)
-    for piece in pieces[1:]:
-        rate = np.where(v_mv >= piece.from_mv, piece.per_ms(v_mv), rate)
-    return rate
+def _as_expression(rate: Expression | tuple[Rate, ...]) -> Expression:
+    if isinstance(rate, Expression):
+        return rate
+    return Expression(rate[0].text, later=tuple((float(piece.from_mv), piece.text) for piece in rate[1:]))

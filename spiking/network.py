@@ -77,6 +77,27 @@ class Depression(Value):
 
 
 @dataclass(frozen=True, eq=False)
+class Plasticity(Value):
+    """Spike-timing-dependent plasticity (Song, Miller and Abbott 2000), one entry a connection that learns.
+
+    Its *weight* multiplies its `Connections.weight_ns`. Every pair of a spike that arrives and a spike of the
+    target counts, at the time of the later one. If they are a time t apart, the weight
+
+        gains max × a_plus × exp(−t / tau_ms) if the arrival came first,
+        loses max × a_minus × exp(−t / tau_ms) if it came second,
+
+    and stays from 0 to `max`. Two at one moment change nothing. A spike acts with the weight that it finds.
+    """
+
+    connection: Ints  # index into `Network.connections`
+    weight: Floats  # at the start
+    a_plus: Floats
+    a_minus: Floats
+    tau_ms: Floats
+    max: Floats
+
+
+@dataclass(frozen=True, eq=False)
 class Network(Value):
     """Cells, synapses and stimuli, and the run that is asked of them."""
 
@@ -89,9 +110,10 @@ class Network(Value):
     duration_ms: float
     dt_ms: float = 0.01
     start_mv: float = -80.0  # with the gates at their steady state there
-    threshold_mv: float = 0.0
+    threshold_mv: float = 0.0  # of the membranes that have no reset
     inputs: Inputs | None = None
     depression: Depression | None = None
+    plasticity: Plasticity | None = None
 
     def __post_init__(self) -> None:
         # The compiled simulator checks no index, so a bad one must not get that far.
@@ -109,6 +131,11 @@ class Network(Value):
             self._check_inputs(self.inputs)
         if self.depression is not None:
             self._check_depression(self.depression)
+        if self.plasticity is not None:
+            self._check_plasticity(self.plasticity)
+        for membrane in self.membranes:
+            if (reset := membrane.reset) and not max(self.start_mv, reset.reset_mv) < reset.threshold_mv:
+                raise ValueError(f"The membrane '{membrane.name}' must start and reset below its threshold.")
 
     def __len__(self) -> int:
         return len(self.membrane)
@@ -137,3 +164,16 @@ class Network(Value):
             raise ValueError("Depression needs one use and one recovery_ms for each cell.")
         if not ((use >= 0) & (use <= 1) & (recovery_ms > 0)).all():
             raise ValueError("Depression's use must be from 0 to 1, and its recovery_ms positive.")
+
+    def _check_plasticity(self, plasticity: Plasticity) -> None:
+        learners = plasticity.connection
+        if any(column.shape != learners.shape for column in vars(plasticity).values()):
+            raise ValueError("Plasticity needs one of each of its numbers for each connection that learns.")
+        exists = (learners >= 0) & (learners < len(self.connections.pre))
+        if not exists.all() or np.bincount(learners).max(initial=0) > 1:
+            raise ValueError("Plasticity must name connections that exist, and each at most once.")
+        if not self.connections.weight_ns[learners].any(axis=1).all():
+            raise ValueError("A connection that learns needs a weight_ns, which its weight multiplies.")
+        within = (plasticity.weight >= 0) & (plasticity.weight <= plasticity.max)
+        if not (within & (plasticity.tau_ms > 0) & (plasticity.max > 0)).all():
+            raise ValueError("Plasticity's tau_ms and max must be positive, and each weight from 0 to max.")

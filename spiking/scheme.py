@@ -16,6 +16,7 @@ from tadpole_base.values import Floats
 
 STRIDE = 8  # the fast step, in units of the network's dt_ms
 LONGEST_MS = 0.1  # a longer step misses the rise of a spike
+SAME_MOMENT = 1e-4  # of a step; two times this close differ only by rounding
 
 
 class Scheme(NamedTuple):
@@ -51,7 +52,9 @@ def fast_scheme(network: Network) -> Scheme:
     stable_ms = 0.5 / coupling_per_ms if coupling_per_ms else math.inf
     # A spike cannot act until a step and a half later.
     in_time_ms = float(network.connections.delay_ms.min(initial=math.inf)) / 1.5
-    dt_ms = max(float(network.dt_ms), min(STRIDE * network.dt_ms, LONGEST_MS, stable_ms, in_time_ms))
+    # A reset falls on a step, so its error is of the first order in either scheme.
+    stride = 1 if any(each.reset for each in network.membranes) else STRIDE
+    dt_ms = max(float(network.dt_ms), min(stride * network.dt_ms, LONGEST_MS, stable_ms, in_time_ms))
     if dt_ms > stable_ms:
         raise SpikingError(
             f"A cell has {gap_ns[np.argmax(gap_ns / capacitance_pf)]:g} nS of gap junctions, too much for "

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from spiking.activity import Spikes, Traces
+from spiking.activity import Run, Spikes, Traces
 from spiking.network import Network
 from spiking.scheme import fast_scheme, neurons_scheme
 from tadpole_base.arguments import Checker
@@ -14,7 +14,7 @@ SIMULATORS = ("compiled", "fast", "neuron")
 
 
 @Checker(ValueError, {})
-def simulate(
+def run_network(
     network: Network,
     simulator: str = "compiled",
     *,
@@ -22,8 +22,8 @@ def simulate(
     record_every_ms: float = 0.1,
     threads: int = 1,
     on_progress: Callable[[float], None] = lambda time_ms: None,
-) -> tuple[Spikes, Traces]:
-    """The network's spikes, and the voltage of the cells in `record`.
+) -> Run:
+    """The network's spikes, the voltage of the cells in `record`, and the weights that were learned.
 
     "compiled" and "neuron" give the same spikes; "fast" is as accurate in far longer steps.
     NEURON uses `threads` threads, and the others use one. `on_progress` is told the time reached.
@@ -38,15 +38,36 @@ def simulate(
     if simulator == "neuron":
         from spiking.nrn import run_in_neuron
 
-        cell, step, voltage_mv = run_in_neuron(network, recorded, every, on_progress, threads)
+        cell, step, voltage_mv, weight = run_in_neuron(network, recorded, every, on_progress, threads)
     else:
         from spiking.compiled import run
 
-        cell, step, voltage_mv = run(network, scheme, recorded, every, on_progress)
+        cell, step, voltage_mv, weight = run(network, scheme, recorded, every, on_progress)
     # NEURON would see a crossing in the last step only in the next one, and a long step may pass the end.
     within = step < min(scheme.steps, network.duration_ms / scheme.dt_ms)
     spikes = Spikes.from_steps(cell[within], step[within], scheme.dt_ms)
-    return spikes, Traces(recorded, every * scheme.dt_ms, voltage_mv)
+    return Run(spikes, Traces(recorded, every * scheme.dt_ms, voltage_mv), weight)
+
+
+@Checker(ValueError, {})
+def simulate(
+    network: Network,
+    simulator: str = "compiled",
+    *,
+    record: Sequence[int] = (),
+    record_every_ms: float = 0.1,
+    threads: int = 1,
+    on_progress: Callable[[float], None] = lambda time_ms: None,
+) -> tuple[Spikes, Traces]:
+    """The spikes and the traces of `run_network`."""
+    return run_network(
+        network,
+        simulator,
+        record=record,
+        record_every_ms=record_every_ms,
+        threads=threads,
+        on_progress=on_progress,
+    )[:2]
 
 
 def require_simulator(simulator: str) -> None:

@@ -41,6 +41,7 @@ from .plots.fit import plot_fit as plot_fit
 from .plots.movies import write_movie as write_movie
 from .plots.report import write_report as write_report
 from .plots.study import plot_study as plot_study
+from .plots.weights import plot_weights as plot_weights
 from .studies.results import Results as Results
 from .studies.runner import sweep as sweep
 from .studies.study import Study as Study

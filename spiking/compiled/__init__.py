@@ -9,6 +9,7 @@ from spiking.compiled.kernels import Recording, advance
 from spiking.compiled.kinetics import tabulate
 from spiking.compiled.lanes import LANES
 from spiking.compiled.layout import NONE, lay_out, wire
+from spiking.compiled.learning import final_weights, naive
 from spiking.compiled.traffic import no_traffic, with_room
 from spiking.errors import blown_up
 from spiking.membranes import LIMIT_MV
@@ -22,11 +23,12 @@ STEPS_A_CALL = 1024  # between reports of progress, which is also when Ctrl-C is
 
 def run(
     network: Network, scheme: Scheme, recorded: Ints, every: int, on_progress: Callable[[float], None]
-) -> tuple[Ints, Floats, NDArray[np.float32]]:
-    """The cell and step of each spike, and the voltage of the `recorded` cells at `every` steps."""
+) -> tuple[Ints, Floats, NDArray[np.float32], Floats]:
+    """Each spike's cell and step, the `recorded` cells' voltage at `every` steps, and the learned weights."""
     kinetics, start_states = tabulate(network, scheme.dt_ms)
     blocks, slot = lay_out(network, start_states)
-    outputs = wire(network, scheme, blocks, slot)
+    outputs, connection = wire(network, scheme, blocks, slot)
+    learning = naive(network, scheme, outputs, connection)
     recording = _recording(slot[recorded], blocks.first_block, every, scheme.steps)
     window = _window(network, scheme)
     traffic = no_traffic(len(network), len(blocks.first_block) - 1, window)
@@ -34,12 +36,19 @@ def run(
     step = 0
     while step < scheme.steps:
         traffic, end = with_room(traffic), min(step + STEPS_A_CALL // window * window, scheme.steps)
-        step, lost = advance(blocks, kinetics, outputs, traffic, recording, scheme.second_order, step, end)
+        step, lost = advance(
+            blocks, kinetics, outputs, traffic, recording, learning, scheme.second_order, step, end
+        )
         if lost != NONE:
             raise blown_up(blocks.cell[lost], step * scheme.dt_ms, LIMIT_MV)
         on_progress(min(step * scheme.dt_ms, network.duration_ms))
     spikes = traffic.spikes[1 : traffic.tally[0].spikes]
-    return spikes["cell"], spikes["step"], recording.voltage_mv
+    return (
+        spikes["cell"],
+        spikes["step"],
+        recording.voltage_mv,
+        final_weights(network, scheme, learning, traffic.spikes),
+    )
 
 
 def _window(network: Network, scheme: Scheme) -> int:

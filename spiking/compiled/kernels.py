@@ -14,9 +14,10 @@ from spiking.compiled.kinetics import (
     RECEPTORS,
     Kinetics,
 )
-from spiking.compiled.lanes import LANES, exceeds, load, spread, store
+from spiking.compiled.lanes import LANES, exceeds, larger, load, spread, store
 from spiking.compiled.layout import NONE, Blocks, Outputs
-from spiking.compiled.traffic import Traffic, deliver, release, schedule
+from spiking.compiled.learning import Learning, remember
+from spiking.compiled.traffic import Traffic, deliver, deliver_later_shares, release, schedule
 from spiking.membranes import LIMIT_MV
 from tadpole_base.inlining import inlined
 from tadpole_base.intrinsics import first_lane
@@ -45,13 +46,15 @@ def advance(
     outputs: Outputs,
     traffic: Traffic,
     recording: Recording,
+    learning: Learning | None,
     second_order: bool,
     start: int,
     end: int,
 ) -> tuple[int, int]:
     """Take every cell from step `start` to `end`, a window at a time, or until the traffic needs more room.
 
-    Returns the step reached, and the slot of a cell that blew up or else NONE.
+    Returns the step reached, and the slot of a cell that blew up or else NONE. Without `learning`, all that
+    is for it is compiled away.
     """
     lead = np.float32(0.5 if second_order else 0)
     while start < end:
@@ -62,7 +65,7 @@ def advance(
             members = range(blocks.first_block[group], blocks.first_block[group + 1])
             for step in range(start, stop):
                 _record(recording, blocks.voltage_mv, group, step)
-                deliver(traffic.events, traffic.heads[group, step - start], blocks.state, False)
+                deliver(traffic, traffic.heads[group, step - start], blocks.state, learning, step)
                 for block in members:  # before any of them moves
                     if blocks.first_diagonal[block] < blocks.first_diagonal[block + 1]:
                         _sum_gap_junctions(blocks, block)
@@ -71,18 +74,11 @@ def advance(
                     if lost != NONE:
                         return stop, block * LANES + lost
                     while fired:
-                        _fire(
-                            blocks,
-                            kinetics,
-                            outputs,
-                            traffic,
-                            block * LANES + first_lane(fired),
-                            step,
-                            second_order,
-                        )
+                        slot = block * LANES + first_lane(fired)
+                        _fire(blocks, kinetics, outputs, traffic, learning, slot, step, second_order)
                         fired &= fired - 1
                 if second_order:
-                    deliver(traffic.events, traffic.heads[group, step - start], blocks.state, True)
+                    deliver_later_shares(traffic.events, traffic.heads[group, step - start], blocks.state)
         start = stop
     return start, NONE
 
@@ -93,16 +89,34 @@ def _fire(
     kinetics: Kinetics,
     outputs: Outputs,
     traffic: Traffic,
+    learning: Learning | None,
     slot: int,
     step: int,
     between: bool,
 ) -> None:
     """Date a spike at the end of its step, or `between` steps where a straight line crosses the threshold."""
     cell, v, tally = blocks.cell[slot], blocks.voltage_mv[LANES + slot], traffic.tally[0]
+    membrane = kinetics.membranes[blocks.membrane[slot // LANES]]
     if cell != NONE:
-        ago = (v - kinetics.threshold_mv) / (2 * (blocks.ahead_mv[LANES + slot] - v)) if between else 0.0
+        ago = (v - membrane.threshold_mv) / (2 * (blocks.ahead_mv[LANES + slot] - v)) if between else 0.0
         release(traffic.spikes[tally.spikes], outputs.resources[cell], cell, step + 1 - min(ago, 1.0))
+        if learning is not None:
+            remember(learning, traffic.spikes, tally.spikes)
         tally.spikes += 1
+    if membrane.resets:
+        _reset(blocks, kinetics, slot)
+
+
+@inlined
+def _reset(blocks: Blocks, kinetics: Kinetics, slot: int) -> None:
+    rows, kind, lane = blocks.state[slot // LANES], blocks.membrane[slot // LANES], slot % LANES
+    membrane = kinetics.membranes[kind]
+    blocks.voltage_mv[LANES + slot] = blocks.ahead_mv[LANES + slot] = membrane.reset_mv
+    rows[membrane.hold_row, lane] = membrane.hold_steps
+    for channel in kinetics.channels[membrane.first_channel : membrane.end_channel]:
+        for gate in kinetics.gates[channel.first_gate : channel.end_gate]:
+            rows[gate.row, lane] += gate.increment
+    _fetch_lines(rows, lane, membrane.reset_mv, kinetics, kind)
 
 
 @inlined
@@ -142,18 +156,31 @@ def _step_block(blocks: Blocks, kinetics: Kinetics, block: int, lead: Any) -> tu
         g = _decay_receptor(rows, receptor, RECEPTORS + 2 * index)
         current_pa, slope_ns = _add_current(current_pa, slope_ns, g, receptor, rows, v, v - centre)
     fall_mv = current_pa / (membrane.c_over_dt + (1 - lead) * slope_ns)
+    if membrane.hold_steps:
+        fall_mv *= _count_down(rows, membrane.hold_row)
     new_v = v - fall_mv
     store(blocks.voltage_mv, at, new_v)
     store(blocks.ahead_mv, at, new_v - lead * fall_mv)
 
+    fired = exceeds(new_v, membrane.threshold_mv) & ~exceeds(v, membrane.threshold_mv)
     moved = exceeds((new_v - centre) * (new_v - centre), (kinetics.interval_mv / 2) ** 2)
+    if membrane.resets and fired:  # however far V has shot up, as long as it is still a number
+        moved &= ~fired | exceeds(new_v, np.inf)
     while moved:
         lane = first_lane(moved)
         if not abs(blocks.voltage_mv[at + lane]) < LIMIT_MV:
             return 0, lane
         _fetch_lines(rows, lane, blocks.voltage_mv[at + lane], kinetics, kind)
         moved &= moved - 1
-    return exceeds(new_v, kinetics.threshold_mv) & ~exceeds(v, kinetics.threshold_mv), NONE
+    return fired, NONE
+
+
+@inlined
+def _count_down(rows: Rows, row: int) -> Any:
+    """Take a step off the refractory time. Returns 0 in the lanes that had some left, and 1 in the rest."""
+    left = load(rows, row)
+    store(rows, row, larger(left - 1, 0))
+    return larger(1 - left, 0)
 
 
 @inlined
@@ -186,9 +213,10 @@ def _add_current(
     """Add to the outward current, and to its derivative by V."""
     if drive.line == OHMIC:
         return current_pa + g * (v - drive.reversal_mv), slope_ns + g
-    return current_pa + g * _on_line(rows, drive.line, off_centre_mv), slope_ns + g * load(
-        rows, drive.line + 1
-    )
+    current_pa = current_pa + g * _on_line(rows, drive.line, off_centre_mv)
+    if drive.least_slope_ns:
+        return current_pa, slope_ns + larger(g * load(rows, drive.line + 1), drive.least_slope_ns)
+    return current_pa, slope_ns + g * load(rows, drive.line + 1)
 
 
 @inlined

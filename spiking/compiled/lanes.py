@@ -87,6 +87,17 @@ def exceeds(typer: Any, left: Any, right: Any) -> Any:
     return types.int64(left, right), emit
 
 
+@intrinsic(np.maximum)
+def larger(typer: Any, left: Any, right: Any) -> Any:
+    """In each lane, the larger of the two."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        first, second = _vectors(context, builder, signature, args)
+        return builder.select(builder.fcmp_ordered(">", first, second), first, second)
+
+    return _lanes(left, right), emit
+
+
 def _address(context: Any, builder: Any, signature: Any, args: Any) -> Any:
     array_type = signature.args[0]
     data = context.make_array(array_type)(context, builder, args[0]).data

@@ -86,9 +86,12 @@ def lay_out(network: Network, start_states: Floats) -> tuple[Blocks, Ints]:
     return Blocks(first_block, *cells, *band), slot
 
 
-def wire(network: Network, scheme: Scheme, blocks: Blocks, slot: Ints) -> Outputs:
-    """The synapses. Each input and edge of a pulse is one too, from a stimulator that fires at step 0."""
-    pre, post, delay, row, amount = map(np.concatenate, zip(*_effects(network, scheme), strict=True))
+def wire(network: Network, scheme: Scheme, blocks: Blocks, slot: Ints) -> tuple[Outputs, Ints]:
+    """The synapses, and the connection that each belongs to, or NONE.
+
+    Each input and edge of a pulse is a synapse too, from a stimulator that fires at step 0.
+    """
+    pre, post, delay, row, amount, link = map(np.concatenate, zip(*_effects(network, scheme), strict=True))
     block, lane = np.divmod(slot[post], LANES)
     synapses = _Synapse.empty(len(pre))
     synapses["delay"] = delay
@@ -100,7 +103,7 @@ def wire(network: Network, scheme: Scheme, blocks: Blocks, slot: Ints) -> Output
     order = order[_stable_order(pre[order])]
     first_synapse = np.searchsorted(pre[order], np.arange(len(network) + 2))
     longest = delay[pre < len(network)].max(initial=0)
-    return Outputs(first_synapse, synapses.take(order), _rested(network, scheme), longest)
+    return Outputs(first_synapse, synapses.take(order), _rested(network, scheme), longest), link[order]
 
 
 def _stable_order(keys: Ints) -> Ints:
@@ -120,23 +123,27 @@ def _rested(network: Network, scheme: Scheme) -> NDArray[Any]:
     return resources
 
 
-def _effects(network: Network, scheme: Scheme) -> Iterator[tuple[Ints, Ints, Floats, Ints, Floats]]:
-    """Tables of source, target cell, delay in steps, row of the target's state, and the amount added."""
-    links, pulses, inputs, stimulator = network.connections, network.pulses, network.inputs, len(network)
+def _effects(network: Network, scheme: Scheme) -> Iterator[tuple[Ints, Ints, Floats, Ints, Floats, Ints]]:
+    """Tables of source, target cell, delay in steps, row of the target's state, amount, and connection."""
+    links, pulses, inputs = network.connections, network.pulses, network.inputs
     scales = np.array([each.scale for each in network.receptors])
 
-    def synaptic(pre: Ints, post: Ints, delay: Floats, weight_ns: Floats) -> Any:
-        link, receptor = np.nonzero(weight_ns)
-        amount = weight_ns[link, receptor] * scales[receptor]
-        return pre[link], post[link], delay[link], open_row(receptor), amount
+    def stimuli(post: Ints, delay: Floats, row: Ints, amount: Floats) -> Any:
+        return np.full(len(post), len(network)), post, delay, row, amount, np.full(len(post), NONE)
 
-    yield synaptic(links.pre, links.post, scheme.delay_in_steps(links.delay_ms, shortest=1), links.weight_ns)
-    source, row = np.full(len(pulses.cell), stimulator), np.full(len(pulses.cell), INJECTED)
-    yield source, pulses.cell, scheme.in_steps(pulses.start_ms), row, pulses.current_pa
-    yield source, pulses.cell, scheme.in_steps(pulses.start_ms + pulses.duration_ms), row, -pulses.current_pa
+    link, receptor = np.nonzero(links.weight_ns)
+    delay = scheme.delay_in_steps(links.delay_ms[link], shortest=1)
+    amount = links.weight_ns[link, receptor] * scales[receptor]
+    yield links.pre[link], links.post[link], delay, open_row(receptor), amount, link
+
+    row = np.full(len(pulses.cell), INJECTED)
+    yield stimuli(pulses.cell, scheme.in_steps(pulses.start_ms), row, pulses.current_pa)
+    yield stimuli(pulses.cell, scheme.in_steps(pulses.start_ms + pulses.duration_ms), row, -pulses.current_pa)
     if inputs is not None:
-        source, delay = np.full(len(inputs.train), stimulator), scheme.delay_in_steps(inputs.time_ms)
-        yield synaptic(source, inputs.cell[inputs.train], delay, inputs.weight_ns[inputs.train])
+        event, receptor = np.nonzero(inputs.weight_ns[inputs.train])
+        train, delay = inputs.train[event], scheme.delay_in_steps(inputs.time_ms[event])
+        amount = inputs.weight_ns[train, receptor] * scales[receptor]
+        yield stimuli(inputs.cell[train], delay, open_row(receptor), amount)
 
 
 def _order_cells(network: Network) -> tuple[Ints, Ints]:

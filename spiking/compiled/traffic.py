@@ -10,8 +10,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from spiking.compiled.layout import NONE, Outputs
+from spiking.compiled.learning import Learning, weight_on_arrival
 from tadpole_base.inlining import inlined
-from tadpole_base.records import Float32, KernelRecord
+from tadpole_base.records import Float32, Int32, KernelRecord
 from tadpole_base.values import Ints
 
 
@@ -19,11 +20,14 @@ class _Spike(KernelRecord):
     cell: int
     step: float
     strength: Float32
+    next: Int32  # the cell's next spike, if synapses learn
 
 
 class _Event(KernelRecord):
     target: int
-    next: int
+    next: Int32
+    synapse: Int32
+    part: Float32  # of a step, by which it is due after the step of its list
     now: Float32
     later: Float32
 
@@ -46,7 +50,10 @@ class Traffic(NamedTuple):
 
 def no_traffic(cells: int, groups: int, window: int) -> Traffic:
     """Only the stimulator has fired."""
-    spikes, tally = np.array([(cells, 0, 1)], dtype=_Spike.dtype), np.array([(1, 1, 0)], dtype=_Tally.dtype)
+    spikes, tally = (
+        np.array([(cells, 0, 1, NONE)], dtype=_Spike.dtype),
+        np.array([(1, 1, 0)], dtype=_Tally.dtype),
+    )
     heads = np.empty((groups, window), dtype=np.int64)
     return Traffic(spikes, np.empty(0, dtype=_Event.dtype), heads, tally, cells * ((window + 1) // 2))
 
@@ -99,11 +106,8 @@ def schedule(traffic: Traffic, outputs: Outputs, start: int, stop: int) -> bool:
                 break
             if count < len(events):
                 event, step, amount = events[count], int(due), synapse.amount * spike.strength
-                event.target, event.now, event.later = (
-                    synapse.target,
-                    amount * (1 + step - due),
-                    amount * (due - step),
-                )
+                event.target, event.synapse, event.part = synapse.target, end, due - step
+                event.now, event.later = amount * (1 + step - due), amount * (due - step)
                 event.next, heads[synapse.group, step] = heads[synapse.group, step], count
             count += 1
     tally.events = count
@@ -111,8 +115,23 @@ def schedule(traffic: Traffic, outputs: Outputs, start: int, stop: int) -> bool:
 
 
 @inlined
-def deliver(events: NDArray[Any], event: int, state: NDArray[np.float32], later: bool) -> None:
-    """Add a list of events to the state: their shares of this step, or of the next."""
-    while event != NONE:
-        state.flat[events[event].target] += events[event].later if later else events[event].now
-        event = events[event].next
+def deliver(
+    traffic: Traffic, first: int, state: NDArray[np.float32], learning: Learning | None, step: int
+) -> None:
+    """Add to the state the shares of this step, from a list of events."""
+    while first != NONE:
+        event = traffic.events[first]
+        if learning is not None:
+            weight = weight_on_arrival(learning, event.synapse, step + np.float64(event.part), traffic.spikes)
+            event.now *= weight
+            event.later *= weight
+        state.flat[event.target] += event.now
+        first = event.next
+
+
+@inlined
+def deliver_later_shares(events: NDArray[Any], first: int, state: NDArray[np.float32]) -> None:
+    """Add to the state what a list of events leaves for the next step."""
+    while first != NONE:
+        state.flat[events[first].target] += events[first].later
+        first = events[first].next

@@ -4,11 +4,12 @@ import math
 from collections.abc import Sequence
 
 import neuroml as nml
-import numpy as np
 
 from spiking.errors import SpikingError
+from spiking.export import lems_expressions as lems
 from spiking.export.names import identifiers
-from spiking.membranes import Channel, GhkChannel, Membrane, Rate, Receptor
+from spiking.expressions import Expression
+from spiking.membranes import Channel, Current, Gate, GhkChannel, Membrane, Receptor
 from spiking.network import Network
 
 AREA_UM2 = 1000.0  # NeuroML wants densities; any area gives the same cell
@@ -49,6 +50,7 @@ def cell_document(membrane: Membrane, cell_id: str, network: Network) -> nml.Neu
     )
     words = identifiers((channel.name for channel in membrane.channels), "channel")
     for index, (channel, word) in enumerate(zip(membrane.channels, words, strict=True)):
+        assert not isinstance(channel, Current), "It was refused before."
         channel_id = f"{cell_id}_channel{index}_{word}"
         _add_channel(document, channel, channel_id)
         common = {"id": f"{word}_density", "ion_channel": channel_id}
@@ -118,62 +120,42 @@ def _ghk_channels(membrane: Membrane) -> list[GhkChannel]:
 
 
 def _add_channel(document: nml.NeuroMLDocument, channel: Channel | GhkChannel, channel_id: str) -> None:
-    gates = []
+    def typed(name: str, expression: Expression, kind: tuple[str, str, str, str]) -> str:
+        document.ComponentType.append(lems.component_type(f"{channel_id}_{name}", expression, kind))
+        return f"{channel_id}_{name}"
+
+    by_rates, relaxing = [], []
     words = identifiers((gate.name for gate in channel.gates), "gate")
     for gate, word in zip(channel.gates, words, strict=True):
-        alpha, beta = f"{channel_id}_{word}_alpha", f"{channel_id}_{word}_beta"
-        document.ComponentType += [_rate_type(alpha, gate.alpha), _rate_type(beta, gate.beta)]
-        rates = {"forward_rate": nml.HHRate(type=alpha), "reverse_rate": nml.HHRate(type=beta)}
-        gates.append(nml.GateHHRates(id=f"gate_{word}", instances=gate.power, **rates))
+        common = {"id": f"gate_{word}", "instances": gate.power}
+        if isinstance(gate, Gate):
+            alpha = nml.HHRate(type=typed(f"{word}_alpha", gate.rates[0], lems.RATE))
+            beta = nml.HHRate(type=typed(f"{word}_beta", gate.rates[1], lems.RATE))
+            by_rates.append(nml.GateHHRates(**common, forward_rate=alpha, reverse_rate=beta))
+        else:
+            tau = nml.HHTime(type=typed(f"{word}_tau", gate.tau_ms, lems.TIME))
+            steady = nml.HHVariable(type=typed(f"{word}_steady", gate.steady, lems.FRACTION))
+            relaxing.append(nml.GateHHTauInf(**common, time_course=tau, steady_state=steady))
+    # The schema lets a channel hold gates of one kind, or else of the kind that stands for any.
+    gates = {"gate_hh_rates": by_rates, "gate_hh_tau_infs": relaxing}
+    if by_rates and relaxing:
+        gates = {"gates": [*(_of_any_kind(each) for each in by_rates + relaxing)]}
     document.ion_channel_hhs.append(
         nml.IonChannelHH(
             id=channel_id,
             species="ca" if isinstance(channel, GhkChannel) else None,
             conductance="10pS",  # of a single channel, which a density does not use
-            gate_hh_rates=gates,
+            **gates,
         )
     )
 
 
-def _rate_type(name: str, pieces: Sequence[Rate]) -> nml.ComponentType:
-    """None of NeuroML's three standard rates has the form (a + b V) / (c + exp((V + d) / e))."""
-    cases: list[tuple[list[str], str]] = []
-    for piece, end_mv in zip(pieces, [*(each.from_mv for each in pieces[1:]), math.inf], strict=True):
-        a, b, c, d, e = map(_term, (piece.a, piece.b, piece.c, piece.d, piece.e))
-        formula = f"({a} + {b} * V) / ({c} + exp((V + {d}) / {e}))"
-        pole_mv = piece.e * math.log(-piece.c) - piece.d if piece.c < 0 else math.nan
-        if piece.from_mv <= pole_mv < end_mv:  # 0/0, as in Hodgkin and Huxley's own rates
-            limit = _term(float(piece.per_ms(np.array(pole_mv))))
-            cases.append((_between(piece.from_mv, pole_mv - 1e-6), formula))
-            cases.append((_between(pole_mv - 1e-6, pole_mv + 1e-6), limit))
-            cases.append((_between(pole_mv + 1e-6, end_mv), formula))
-        else:
-            cases.append((_between(piece.from_mv, end_mv), formula))
-
-    dynamics = nml.Dynamics(DerivedVariable=[nml.DerivedVariable(name="V", dimension="none", value="v / MV")])
-    rate = {"name": "r", "exposure": "r", "dimension": "per_time"}
-    if len(cases) == 1:
-        dynamics.DerivedVariable.append(nml.DerivedVariable(**rate, value=f"({cases[0][1]}) / MS"))
+def _of_any_kind(gate: nml.GateHHRates | nml.GateHHTauInf) -> nml.GateHHUndetermined:
+    if isinstance(gate, nml.GateHHRates):
+        parts = {"type": "gateHHrates", "forward_rate": gate.forward_rate, "reverse_rate": gate.reverse_rate}
     else:
-        each_case = [
-            nml.Case(condition=" .and. ".join(span), value=f"({value}) / MS") for span, value in cases
-        ]
-        dynamics.ConditionalDerivedVariable.append(nml.ConditionalDerivedVariable(**rate, Case=each_case))
-    units = [
-        nml.Constant(name="MV", dimension="voltage", value="1mV"),
-        nml.Constant(name="MS", dimension="time", value="1ms"),
-    ]
-    return nml.ComponentType(name=name, extends="baseVoltageDepRate", Constant=units, Dynamics=[dynamics])
-
-
-def _between(low_mv: float, high_mv: float) -> list[str]:
-    bounds = ((".geq.", low_mv), (".lt.", high_mv))
-    return [f"V {test} {_term(bound)}" for test, bound in bounds if math.isfinite(bound)]
-
-
-def _term(value: float) -> str:
-    digits = np.format_float_positional(abs(value), trim="0")
-    return f"(-{digits})" if value < 0 else digits
+        parts = {"type": "gateHHtauInf", "time_course": gate.time_course, "steady_state": gate.steady_state}
+    return nml.GateHHUndetermined(id=gate.id, instances=gate.instances, **parts)
 
 
 def _fixed_calcium(document: nml.NeuroMLDocument, channel: GhkChannel, pool_id: str) -> nml.Species:

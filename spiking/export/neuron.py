@@ -16,7 +16,7 @@ from spiking.nrn.tables import as_tables
 
 def write_neuron(network: Network, folder: Path, labels: Mapping[str, Sequence[Any]], about: str) -> None:
     """Write the folder. `labels` are further columns for the table of cells, and `about` opens the README."""
-    mechanisms = write_mechanisms(network.membranes, network.receptors)
+    mechanisms = write_mechanisms(network.membranes, network.receptors, network.plasticity is not None)
     settings, tables = as_tables(network, mechanisms)
     words = identifiers((receptor.name for receptor in network.receptors), "receptor")
     columns = [f"weight_{word}_ns" for word in words]

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from spiking.export.names import identifiers
+from spiking.export.refusals import refuse_what_is_beyond
 from spiking.export.synapses import SynapseKind
 from spiking.network import Network
 from spiking.nrn.builder import AREA_UM2
@@ -51,6 +52,7 @@ def write_models(
     network: Network, kinds: list[SynapseKind], folder: Path
 ) -> tuple[list[Columns], list[Columns]]:
     """Write them. Returns the columns by which a type names each membrane, and each kind of synapse."""
+    refuse_what_is_beyond(network, "SONATA", takes_currents=True)
     of_membranes, of_receptors = write_separate_mechanisms(network.membranes, network.receptors)
     texts = {
         f"components/mechanisms/{name}.mod": text for name, text in (of_membranes | of_receptors).items()

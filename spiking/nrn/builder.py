@@ -8,9 +8,11 @@ A table maps a column's name to its values, as a dict of arrays or a structured 
     pulses         cell, start_ms, duration_ms, current_pa
     inputs         optional: a row for each train of outside input, with its cell and the weight columns
     input_events   with inputs: train (a row of inputs), time_ms
+    plasticity     optional: connection (a row of connections), weight, a_plus, a_minus, tau_ms, max
 
 The settings are duration_ms, dt_ms, start_mv, threshold_mv, weight_columns, the names of the mechanisms
-`synapses` and `gap_junctions`, and `membranes`: a list of {mechanism, capacitance_pf}.
+`synapses` and `gap_junctions`, and `membranes`: a list of {mechanism, capacitance_pf}. That of an
+integrate-and-fire cell also has threshold_mv, reset_mv, and the name of the mechanism `reset`.
 """
 
 import hashlib
@@ -33,6 +35,8 @@ import numpy as np
 AREA_UM2 = 1000.0
 PARTNERS = 8  # gap junctions in one point process
 REPORT_MS = 10.0
+# Where synapses learn, these follow a NetCon's weights and the four numbers of its depression.
+LEARNING_SLOTS = ("first", "a_plus", "a_minus", "tau_ms", "most", "learned", "is_own")
 FIRST_TRANSFER = 2_000_000_000  # the ids of source_var belong to the whole process; others count from 0
 
 
@@ -141,7 +145,9 @@ class LiveNetwork:
         self._handlers: list[Any] = []
         self._detectors: list[Any] = []
         self._context = self.h.ParallelContext()
-        self._mechanisms: list[str] = []
+        self._membranes: list[Mapping[str, Any]] = []  # of each cell
+        self._resets: list[Any] = []
+        self._learners: list[Any] = []
         self._solver_before: tuple[Any, ...] | None = None
         self._open.append(self)
         for membrane in tables["cells"]["membrane"]:
@@ -152,6 +158,8 @@ class LiveNetwork:
         self._stimulate(tables["pulses"])
         if "inputs" in tables:
             self._feed(tables["inputs"], tables["input_events"])
+        if "plasticity" in tables:
+            self._teach(tables["plasticity"], tables["connections"])
 
     def run(
         self,
@@ -182,8 +190,15 @@ class LiveNetwork:
             on_progress(h.t)
         fired = np.repeat(np.arange(len(self.cells)), [len(vector) for vector in times_ms])
         step = np.rint(np.concatenate([vector.to_python() for vector in times_ms]) / dt_ms).astype(np.int64)
-        voltage_mv = np.array([trace.to_python() for trace in traces], dtype=np.float32)
+        voltage_mv = np.array([trace.to_python() for trace in traces]).clip(max=1e30).astype(np.float32)
+        for cell, row in zip(record, voltage_mv, strict=True):
+            if "reset" in (membrane := self._membranes[cell]):  # NEURON samples just before it
+                row[row > membrane["threshold_mv"]] = membrane["reset_mv"]
         return fired, step, voltage_mv.reshape(len(record), len(range(0, steps, every)))
+
+    def weights(self) -> Any:
+        """After a run, the weight that each row of the table `plasticity` has come to."""
+        return np.array([netcon.weight[self._slot("learned")] for netcon in self._learners], dtype=float)
 
     def close(self) -> None:
         """Take the network out of NEURON, and put back the solver's settings from before its first run."""
@@ -193,8 +208,8 @@ class LiveNetwork:
         coupled = bool(self.gap_junctions)
         if coupled:
             self._context.gid_clear(3)  # forgets every transfer, and no gid
-        events = self._handlers, self.inputs, self.netcons, self._detectors
-        for objects in (*events, self.synapses, self.gap_junctions, self.electrodes):
+        events = self._handlers, self.inputs, self._learners, self.netcons, self._detectors
+        for objects in (*events, self._resets, self.synapses, self.gap_junctions, self.electrodes):
             objects.clear()
         while self.cells:
             self.h.delete_section(sec=self.cells.pop())
@@ -213,9 +228,21 @@ class LiveNetwork:
         cell.cm = 100 * membrane["capacitance_pf"] / AREA_UM2
         cell.insert(membrane["mechanism"])
         self._detectors.append(self.h.NetCon(cell(0.5)._ref_v, None, sec=cell))
-        self._detectors[-1].threshold = self.settings["threshold_mv"]  # shared by all NetCons of the cell
-        self._mechanisms.append(membrane["mechanism"])
+        # All NetCons of the cell share it.
+        self._detectors[-1].threshold = membrane.get("threshold_mv", self.settings["threshold_mv"])
+        self._membranes.append(membrane)
         self.cells.append(cell)
+        if "reset" in membrane:
+            self._resets.append(reset := getattr(self.h, membrane["reset"])(cell(0.5)))
+            reset.reset_mv = membrane["reset_mv"]
+            self._tell_at_once(len(self.cells) - 1, reset)
+
+    def _tell_at_once(self, cell: int, target: Any) -> Any:
+        """A NetCon that brings a cell's spikes to one of its own point processes."""
+        netcon = self.h.NetCon(self.cells[cell](0.5)._ref_v, target, sec=self.cells[cell])
+        netcon.delay = 0
+        self._handlers.append(netcon)
+        return netcon
 
     def _connect(self, table: Any) -> None:
         voltages = [cell(0.5)._ref_v for cell in self.cells]
@@ -238,6 +265,19 @@ class LiveNetwork:
         first, constants = len(self.settings["weight_columns"]), list(_rows(cells, "use", "recovery_ms"))
         for netcon, (pre,) in zip(self.netcons, _rows(connections, "pre"), strict=True):
             netcon.weight[first], netcon.weight[first + 1] = constants[int(pre)]
+
+    def _teach(self, table: Any, connections: Any) -> None:
+        targets = set()
+        for row, *constants in _rows(table, "connection", "weight", "a_plus", "a_minus", "tau_ms", "max"):
+            self._learners.append(netcon := self.netcons[int(row)])
+            targets.add(int(np.atleast_1d(connections["post"])[int(row)]))
+            for slot, constant in enumerate(constants, self._slot("first")):
+                netcon.weight[slot] = constant
+        for cell in sorted(targets):
+            self._tell_at_once(cell, self.synapses[cell]).weight[self._slot("is_own")] = 1
+
+    def _slot(self, name: str) -> int:
+        return len(self.settings["weight_columns"]) + 4 + LEARNING_SLOTS.index(name)
 
     def _feed(self, trains: Any, events: Any) -> None:
         for cell, *weights_ns in _rows(trains, "cell", *self.settings["weight_columns"]):
@@ -265,6 +305,9 @@ class LiveNetwork:
                     end = getattr(self.h, self.settings["gap_junctions"])(self.cells[cell](0.5))
                     self.gap_junctions.append(end)
                 setattr(end, f"size{k}", conductance_ns)
+                if "reset" in (membrane := self._membranes[partner]):
+                    setattr(end, f"threshold{k}", membrane["threshold_mv"])
+                    setattr(end, f"reset{k}", membrane["reset_mv"])
                 self._context.target_var(end, getattr(end, f"_ref_partner{k}"), FIRST_TRANSFER + partner)
 
     def _stimulate(self, table: Any) -> None:
@@ -296,8 +339,8 @@ class LiveNetwork:
         self._context.nthread(threads)
 
     def _check_voltages(self) -> None:
-        for index, (cell, mechanism) in enumerate(zip(self.cells, self._mechanisms, strict=True)):
-            if getattr(cell, f"lost_{mechanism}"):
+        for index, (cell, membrane) in enumerate(zip(self.cells, self._membranes, strict=True)):
+            if getattr(cell, f"lost_{membrane['mechanism']}"):
                 raise BlowUpError(index, self.h.t)
 
 

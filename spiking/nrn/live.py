@@ -9,6 +9,6 @@ from spiking.nrn.tables import as_tables
 
 def build_in_neuron(network: Network) -> LiveNetwork:
     """The network as live NEURON cells and NetCons, to which you can add electrodes before its `run`."""
-    mechanisms = write_mechanisms(network.membranes, network.receptors)
+    mechanisms = write_mechanisms(network.membranes, network.receptors, network.plasticity is not None)
     load(mechanisms)
     return LiveNetwork(*as_tables(network, mechanisms))

@@ -23,7 +23,7 @@ from spiking.membranes import LIMIT_MV
 from spiking.network import Network
 from spiking.nrn.builder import BlowUpError
 from spiking.nrn.live import build_in_neuron
-from tadpole_base.values import Ints
+from tadpole_base.values import Floats, Ints
 
 _START = "import sys; sys.path[:] = sys.argv[1:]; from spiking.nrn.process import serve; serve()"
 _READY = b"spiking.nrn is ready\n"
@@ -32,8 +32,8 @@ _LOG_SHOWN = 2000  # characters
 
 def run_in_neuron(
     network: Network, recorded: Ints, every: int, on_progress: Callable[[float], None], threads: int
-) -> tuple[Ints, Ints, NDArray[np.float32]]:
-    """The cell and step of each spike, and the voltage of the `recorded` cells at `every` steps."""
+) -> tuple[Ints, Ints, NDArray[np.float32], Floats]:
+    """Each spike's cell and step, the `recorded` cells' voltage at `every` steps, and the learned weights."""
     command = [sys.executable, "-c", _START, *map(str, sys.path)]
     with tempfile.TemporaryFile() as request, tempfile.TemporaryFile() as log:
         pickle.dump((network, recorded.tolist(), every, threads), request)
@@ -88,7 +88,7 @@ def serve() -> None:
     network, recorded, every, threads = pickle.load(sys.stdin.buffer)
     try:
         live = build_in_neuron(network)
-        send(live.run(recorded, every, threads, send))
+        send((*live.run(recorded, every, threads, send), live.weights()))
     except BlowUpError as error:
         send(blown_up(error.args[0], error.args[1], LIMIT_MV))
     except SpikingError as error:

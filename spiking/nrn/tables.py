@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from spiking.membranes import Membrane
 from spiking.network import Network
 from spiking.nrn.nmodl import Mechanisms
 
@@ -16,7 +17,7 @@ def as_tables(network: Network, mechanisms: Mechanisms) -> tuple[dict[str, Any],
         "start_mv": network.start_mv,
         "threshold_mv": network.threshold_mv,
         "membranes": [
-            {"mechanism": name, "capacitance_pf": membrane.capacitance_pf}
+            {"mechanism": name, "capacitance_pf": membrane.capacitance_pf} | _reset(membrane, mechanisms)
             for name, membrane in zip(mechanisms.membranes, network.membranes, strict=True)
         ],
         "synapses": mechanisms.synapses,
@@ -34,4 +35,12 @@ def as_tables(network: Network, mechanisms: Mechanisms) -> tuple[dict[str, Any],
     if (inputs := network.inputs) is not None:
         tables["inputs"] = {"cell": inputs.cell} | dict(zip(weights, inputs.weight_ns.T, strict=True))
         tables["input_events"] = {"train": inputs.train, "time_ms": inputs.time_ms}
+    if (plasticity := network.plasticity) is not None:
+        tables["plasticity"] = dict(vars(plasticity))
     return settings, tables
+
+
+def _reset(membrane: Membrane, mechanisms: Mechanisms) -> dict[str, Any]:
+    if (reset := membrane.reset) is None:
+        return {}
+    return {"reset": mechanisms.reset, "threshold_mv": reset.threshold_mv, "reset_mv": reset.reset_mv}

@@ -66,6 +66,8 @@ class Animal(Value):
         for part, sizes in self._tree_sizes().items() if self.has_trees else ():
             if (grew := sizes["tips"] > 0).any():
                 summary |= {f"{part}_{name}": float(each[grew].mean()) for name, each in sizes.items()}
+        if self.connectome.weight is not None and len(self.connectome):
+            summary["mean_weight"] = float(self.connectome.weight.mean())
         if self.injuries:
             summary["cells_removed"] = sum(len(injury.removed) for injury in self.injuries)
             summary["neurites_cut"] = sum(injury.stumps for injury in self.injuries)

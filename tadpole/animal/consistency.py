@@ -20,7 +20,7 @@ def check_consistency(animal: Animal, in_order: bool = True) -> None:
         raise Damage("its cells' types or sides are not the model's")
     _same_length(cells, "type", "side", "x_um", "y_um", "dendrite_um", "dendrite_radius_um")
     _within(cells.type, len(cells.type_names), "a cell is of type")
-    _same_length(animal.connectome, "pre", "post", "synapses")
+    _same_length(animal.connectome, "pre", "post", "synapses", "weight")
     _within(np.r_[animal.connectome.pre, animal.connectome.post], len(cells), "a connection names cell")
     for neurites, part in (axons, "axon"), (animal.dendrites, "dendrite"):
         if neurites is not None:
@@ -42,6 +42,8 @@ def check_consistency(animal: Animal, in_order: bool = True) -> None:
         _same_length(swimming.spikes, "cell", "time_ms")
         _same_length(swimming.traces, "cell", "voltage_mv")
         _within(np.r_[swimming.spikes.cell, swimming.traces.cell], len(cells), "its swim names cell")
+        if swimming.start_weight is not None and swimming.start_weight.shape != animal.connectome.pre.shape:
+            raise Damage("its run did not start with one weight for each connection")
         for stimulus in swimming.stimuli:
             _within(stimulus.cell, len(cells), "a stimulus names cell")
         if swimming.silenced is not None:

@@ -60,5 +60,5 @@ def rewire(animal: Animal, synapse_scale: float) -> Animal:
 def with_model(animal: Animal, model: Model) -> Animal:
     """The animal under a model that differs from its own only in what comes after the crossings."""
     connectome = animal.grown("Rewiring")[1].connectome(animal.cells, model.synapses)
-    connectome = replace(connectome, cuts=animal.connectome.cuts)
+    connectome = connectome.following(animal.connectome)
     return replace(animal, model=model, connectome=connectome, swimming=None, physiology=None)

@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from tadpole.anatomy.cells import SIDES, Cells
 from tadpole.anatomy.choice import Choice
@@ -18,6 +19,7 @@ from tadpole.model.physiology import Physiology
 from tadpole.seeds import checked_seed
 from tadpole.swimming import check_swim, swim_connectome
 from tadpole.swimming.stimuli import cells_named
+from tadpole.swimming.weights import with_weights
 from tadpole_base.values import Floats
 
 EXAMPLES = 4  # cells whose voltage is kept, unless the user chooses
@@ -36,6 +38,8 @@ def simulate(
     record: Choice | None = None,
     threads: int = 1,
     progress: bool = False,
+    weights: ArrayLike | None = None,
+    trial: int = 0,
 ) -> Animal:
     """Give the animal its stimuli, simulate `duration` ms, judge it, and return it with its `activity`.
 
@@ -43,10 +47,15 @@ def simulate(
     Poisson input. The cells that `silence` chooses lose their outputs, and those that `record` chooses have
     their voltage kept; by default a few examples. Each takes types, numbers, a mask, or a dict such as
     {"type": "dIN", "side": "left"}.
+
+    The run starts from the animal's weights, and the animal keeps what it learns. `weights` replaces them
+    first: one multiple of its type's weight for each row of `animal.connectome.to_frame()`, or one for all.
+    Each `trial` draws other Poisson input, with the same noise in weights and delays.
     """
     physiology = physiology_of(animal.model if model is None else load_model(model), duration)
+    connectome = animal.connectome if weights is None else with_weights(animal.connectome, weights)
     activity = swim_connectome(
-        animal.connectome,
+        connectome,
         physiology,
         seed=(animal.seed or 0) if seed is None else seed,
         simulator=simulator,
@@ -56,8 +65,11 @@ def simulate(
         path_um=_paths_um(animal, physiology),
         threads=threads,
         progress=progress,
+        trial=int(trial),
     )
-    return replace(animal, swimming=activity, physiology=physiology)
+    if activity.end_weight is not None:
+        connectome = replace(connectome, weight=activity.end_weight)
+    return replace(animal, connectome=connectome, swimming=activity, physiology=physiology)
 
 
 swim = simulate
@@ -69,7 +81,7 @@ def network_options(animal: Animal) -> dict[str, Any]:
     if (last := animal.swimming) is None:
         return {"seed": animal.seed or 0, "noise": True, "silence": (), **options}
     silence = last.silence if last.silenced is None else last.silenced
-    return {"seed": last.seed, "noise": last.noise, "silence": silence, **options}
+    return {"seed": last.seed, "noise": last.noise, "silence": silence, "trial": last.trial, **options}
 
 
 def check_before_growth(model: Model, seed: int, **options: Any) -> None:

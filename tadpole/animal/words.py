@@ -102,6 +102,12 @@ def describe_activity(animal: Animal) -> list[str]:
         places = [place_of(cells, cell) for cell in activity.bursts.origin[:_MOST_PLACES]]
         which = "Bursts" if len(activity.bursts) <= _MOST_PLACES else f"The first {_MOST_PLACES} bursts"
         lines.append(f"{which} start at these x and y in µm: {', '.join(f'({each})' for each in places)}.")
+    if activity.start_weight is not None:
+        before, after = activity.start_weight, animal.connectome.weights
+        lines.append(
+            f"{(after > before).sum():,} connections grew stronger and {(after < before).sum():,} weaker. "
+            f"The mean weight went from {before.mean():.3g} to {after.mean():.3g}. A later run starts there."
+        )
     lines += [_stimulus(each) for each in activity.stimuli if not (physiology.touch and each.name == TOUCH)]
     if cells.removed is not None:
         planned = {*physiology.stimuli, *([TOUCH] if physiology.touch and physiology.touch.cells else [])}

@@ -121,6 +121,9 @@ def swim(
         Path | None, Option(metavar="FILE.h5", help="Write here, and leave FILE.h5 alone.")
     ] = None,
     as_json: Json = False,
+    weights: Annotated[
+        float | None, Option(metavar="F", help="Start every weight here; 1 forgets what was learned.")
+    ] = None,
 ) -> None:
     """Stimulate an animal, judge what it does, and keep that run in its file."""
     from tadpole.animal.words import describe_swimming
@@ -144,6 +147,7 @@ def swim(
         record=record,
         threads=threads,
         progress=True,
+        weights=weights,
     )
     _write(animal, out or file, spikes)
     assert animal.swimming

@@ -32,8 +32,8 @@ def plot(
         list[str] | None,
         Option(
             metavar="PLOT",
-            help="tissue (or cord), connections, raster, rate, bursts or voltage; may repeat. "
-            "With --animate: growth, or activity (or swimming).",
+            help="tissue (or cord), connections, raster, rate, bursts, electrodes, weights or voltage; "
+            "may repeat. With --animate: growth, or activity (or swimming).",
         ),
     ] = None,
     types: Annotated[

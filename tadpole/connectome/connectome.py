@@ -1,12 +1,12 @@
 """Who connects to whom."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from tadpole.anatomy.cells import Cells
-from tadpole_base.values import Ints, Value
+from tadpole_base.values import Floats, Ints, Value
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -22,6 +22,7 @@ class Connectome(Value):
     post: Ints
     synapses: Ints  # how many make up each connection
     cuts: tuple[str, ...] = ()  # as WKT, the lesions that no gap junction may span
+    weight: Floats | None = None  # of each connection, as a multiple of its type's; with none, all are 1
 
     @classmethod
     def from_synapses(cls, cells: Cells, pre: Ints, post: Ints) -> "Connectome":
@@ -31,6 +32,21 @@ class Connectome(Value):
 
     def __len__(self) -> int:
         return len(self.pre)
+
+    @property
+    def weights(self) -> Floats:
+        """Each connection's weight, as a multiple of its type's."""
+        return np.ones(len(self)) if self.weight is None else self.weight
+
+    def following(self, earlier: "Connectome") -> "Connectome":
+        """With the cuts of an earlier wiring of its cells, and the weights of the connections that last."""
+        if earlier.weight is None:
+            return replace(self, cuts=earlier.cuts)
+        now, then = (each.pre * len(self.cells) + each.post for each in (self, earlier))
+        _, here, there = np.intersect1d(now, then, assume_unique=True, return_indices=True)
+        weight = np.ones(len(self))
+        weight[here] = earlier.weight[there]
+        return replace(self, cuts=earlier.cuts, weight=weight)
 
     def inputs_from(self, type_name: str) -> Ints:
         """For each cell, the number of cells of this type that connect to it."""
@@ -54,6 +70,8 @@ class Connectome(Value):
         import pandas as pd
 
         frame = pd.DataFrame({"pre": self.pre, "post": self.post, "synapses": self.synapses})
+        if self.weight is not None:
+            frame["weight"] = self.weight
         return self.cells.with_names(frame, pre_name=self.pre, post_name=self.post)
 
     def matrix(self) -> "csr_array":

@@ -1,6 +1,7 @@
 """The network that an export describes: that of the animal's last simulation, or else of a plain one."""
 
 import logging
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -53,8 +54,11 @@ def network_if_any(animal: Animal, with_stimuli: bool = False) -> Network | None
     """As much of the network as there is, for a format that is of use with the wiring alone."""
     if (physiology := animal.physiology or animal.model.physiology) is None:
         return None
-    if not with_stimuli:
-        physiology = physiology.model_copy(update={"touch": None, "stimuli": {}})
+    if not with_stimuli:  # the wiring as it is now, with what it has learned
+        fixed = {
+            name: each.model_copy(update={"plasticity": None}) for name, each in physiology.types.items()
+        }
+        physiology = physiology.model_copy(update={"touch": None, "stimuli": {}, "types": fixed})
     try:
         return _build(animal, physiology)
     except InputError as error:
@@ -93,4 +97,7 @@ def positions_um(animal: Animal) -> Floats:
 
 
 def _build(animal: Animal, physiology: Physiology) -> Network:
-    return build_network(animal.connectome, physiology, **network_options(animal))
+    connectome, last = animal.connectome, animal.activity
+    if last and last.start_weight is not None and any(each.plasticity for each in physiology.types.values()):
+        connectome = replace(connectome, weight=last.start_weight)  # so that it learns the same again
+    return build_network(connectome, physiology, **network_options(animal))

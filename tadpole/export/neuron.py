@@ -19,6 +19,9 @@ The built-in tadpole's physiology is that of the Roberts, Soffe and Borisyuk lab
     "cortex": """\
 The built-in cortical membranes are after Pospischil et al. 2008, Biol Cybern 99:427, with the values of
 ModelDB entry 123623.""",
+    "reduced": """\
+The built-in adaptive exponential cell is that of Brette and Gerstner 2005, J Neurophysiol 94:3637, and the
+quadratic one is the regular-spiking cell of Izhikevich 2007, Dynamical Systems in Neuroscience.""",
 }
 
 
@@ -39,7 +42,7 @@ def _about(animal: Animal, network: Network) -> str:
         "an imported connectome" if animal.seed is None else f"a connectome grown from seed {animal.seed}"
     )
     lines = [
-        f"{len(cells):,} Hodgkin–Huxley cells from {origin}.",
+        f"{len(cells):,} cells from {origin}.",
         f"Written by tadpole-axons {__version__}.",
         f"Weights and delays hold the noise of seed {options['seed']}."
         if options["noise"]

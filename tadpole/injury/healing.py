@@ -89,7 +89,7 @@ class Healing:
         return replace(
             after,
             crossings=crossings,
-            connectome=replace(connectome, cuts=before.connectome.cuts),
+            connectome=connectome.following(before.connectome),
             injuries=(*before.injuries[:-1], replace(before.injuries[-1], regrowth=regrowth)),
         )
 

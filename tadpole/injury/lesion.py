@@ -63,7 +63,8 @@ def lesion(animal: Animal, cut: Cut | None = None, remove: Choice | None = None)
     if shapes and not (injury.stumps or injury.connections_lost or len(injury.removed)):
         _log.warning("The cut meets no axon and no soma.")
     cuts = (*animal.connectome.cuts, *([wkt] if wkt and _lies_among_somata(shapes, cells) else []))
-    connectome, injuries = replace(after.connectome, cuts=cuts), (*animal.injuries, injury)
+    connectome = replace(after.connectome.following(animal.connectome), cuts=cuts)
+    injuries = (*animal.injuries, injury)
     return replace(after, connectome=connectome, injuries=injuries, swimming=None, physiology=None)
 
 

@@ -48,9 +48,7 @@ def prune(animal: Animal, keep: Cut, *, cells: Choice | None = None) -> Animal:
         crossings = _still_on(crossings, axons, counts, animal.model.tissue.step_um)
     else:  # a disc that has lost its contact may be met by another branch
         crossings = find_crossings(animal.model, animal.cells, pruned, animal.seed or 0, animal.dendrites)
-    connectome = replace(
-        crossings.connectome(animal.cells, animal.model.synapses), cuts=animal.connectome.cuts
-    )
+    connectome = crossings.connectome(animal.cells, animal.model.synapses).following(animal.connectome)
     after = replace(animal, axons=pruned, crossings=crossings, connectome=connectome)
     return replace(after, prunings=(*animal.prunings, what), swimming=None, physiology=None)
 

@@ -4,7 +4,13 @@ from tadpole.measures.activity import electrodes, firing, network_bursts, spikes
 from tadpole.measures.cells import with_cells
 from tadpole.measures.rhythms import bursts, episodes, head_to_tail_delay, phases, rhythm
 from tadpole.measures.shapes import length_inside, sholl, turning_angles
-from tadpole.measures.wiring import degrees, degrees_by_type, probability_by_distance, probability_by_type
+from tadpole.measures.wiring import (
+    degrees,
+    degrees_by_type,
+    probability_by_distance,
+    probability_by_type,
+    weights,
+)
 
 __all__ = [
     "bursts",
@@ -24,5 +30,6 @@ __all__ = [
     "spikes",
     "turning_angles",
     "voltages",
+    "weights",
     "with_cells",
 ]

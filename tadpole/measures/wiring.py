@@ -50,6 +50,20 @@ def degrees_by_type(
 
 
 @checked
+def weights(animal: Animal, *, pre: Choice | None = None, post: Choice | None = None) -> pd.DataFrame:
+    """For each connection, its `synapses`, its `weight`, and the `start_weight` of the last run.
+
+    A weight is a multiple of the type's `weights_ns`, and is 1 until it is learned or given.
+    """
+    connectome, run = animal.connectome, animal.activity
+    start = connectome.weights if run is None or run.start_weight is None else run.start_weight
+    table = connectome.to_frame().assign(weight=connectome.weights, start_weight=start)
+    wanted = np.isin(connectome.pre, chosen(animal.cells, pre, "pre"))
+    wanted &= np.isin(connectome.post, chosen(animal.cells, post, "post"))
+    return table[wanted]
+
+
+@checked
 def probability_by_type(
     animal: Wired, *, pre: Choice | None = None, post: Choice | None = None
 ) -> pd.DataFrame:

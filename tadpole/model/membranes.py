@@ -1,20 +1,33 @@
 """The kinds of membrane and receptor in a model file, and the built-in sets of them."""
 
+import keyword
 import math
 import re
+import reprlib
 from collections.abc import Collection, Iterable
 from itertools import pairwise
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, Strict, field_validator, model_validator
+import numpy as np
+from pydantic import BeforeValidator, Field, Strict, field_validator, model_validator
 
+from spiking.expressions import Expression
 from tadpole.errors import did_you_mean
 from tadpole.files.installed import DATA
 from tadpole.files.text import read_toml
 from tadpole.model.base import NonNegative, Number, Positive, Section
+from tadpole_base.values import Floats
 
 Voltage = Annotated[Number, Field(ge=-200, le=200)]
 Powers = dict[str, Annotated[int, Strict(), Field(ge=1, le=8)]]
+_USUAL_MV = np.linspace(-120, 60, 1801)  # where a gate's rates and time constant must make sense
+
+
+def _as_text(value: Any) -> Any:
+    return repr(value) if isinstance(value, int | float) and not isinstance(value, bool) else value
+
+
+Formula = Annotated[str, BeforeValidator(_as_text)]  # an expression in V, of which a number is one
 
 
 class RateRow(Section):
@@ -68,13 +81,67 @@ class GhkChannel(Section):
     gates: Powers = Field({}, description="Each gate's name and its power.")
 
 
+class Current(Section):
+    """A current of gates × any expression in V."""
+
+    current_pa: Formula = Field(description="The outward current with every gate at 1.")
+    gates: Powers = Field({}, description="Each gate's name and its power.")
+
+
+class GateEquations(Section):
+    """A state x that follows V: x′ = alpha (1 − x) − beta x, or else x′ = (steady − x) / tau_ms."""
+
+    alpha: Formula | None = Field(None, description="The rate of opening, per ms.")
+    beta: Formula | None = Field(None, description="The rate of closing, per ms.")
+    steady: Formula | None = Field(None, description="Where the state settles.")
+    tau_ms: Formula | None = Field(None, description="The time constant with which it gets there.")
+
+    @model_validator(mode="after")
+    def _has_one_pair(self) -> Self:
+        if (given := list(self.model_dump(exclude_none=True))) not in (
+            ["alpha", "beta"],
+            ["steady", "tau_ms"],
+        ):
+            raise ValueError(
+                f"give alpha and beta, or else steady and tau_ms (found: {', '.join(given) or 'none'})"
+            )
+        return self
+
+
+class Spike(Section):
+    """What an integrate-and-fire cell does in place of an action potential."""
+
+    threshold_mv: Voltage = Field(description="The cell fires when V passes this.")
+    reset_mv: Voltage = Field(description="V is then set to this.")
+    refractory_ms: NonNegative = Field(0.0, description="How long V is held there.")
+    increments: dict[str, Number] = Field({}, description="What a spike adds to each of these gates.")
+
+    @model_validator(mode="after")
+    def _resets_below_threshold(self) -> Self:
+        if self.reset_mv >= self.threshold_mv:
+            raise ValueError(
+                f"reset_mv ({self.reset_mv:g}) must be below threshold_mv ({self.threshold_mv:g})"
+            )
+        return self
+
+
 class Membrane(Section):
     """One compartment and its currents."""
 
     capacitance_pf: Positive = Field(description="The whole cell's capacitance.")
-    channels: dict[str, Channel] = Field(description="Currents that are linear in V, the leak among them.")
+    channels: dict[str, Channel] = Field(
+        {}, description="Currents that are linear in V, the leak among them."
+    )
     ghk_channels: dict[str, GhkChannel] = Field({}, description="Currents that follow the GHK equation.")
     rates: tuple[RateRow, ...] = Field((), description="The table of the gates' opening and closing rates.")
+    currents: dict[str, Current] = Field({}, description="Currents that are any expression in V.")
+    gates: dict[str, GateEquations] = Field({}, description="Gates whose equations are expressions in V.")
+    constants: dict[str, Number] = Field({}, description="Numbers that the expressions use by name.")
+    spike: Spike | None = Field(None, description="A threshold and a reset, for an integrate-and-fire cell.")
+
+    def expression(self, text: str | None) -> Expression:
+        """One of its formulas, with its constants."""
+        return Expression(str(text), tuple(sorted(self.constants.items())))
 
     def rows(self, gate: str, rate: str) -> list[RateRow]:
         """The pieces of one rate, from the lowest voltage up."""
@@ -83,14 +150,52 @@ class Membrane(Section):
 
     @model_validator(mode="after")
     def _gates_have_rates(self) -> Self:
-        for table in ("channels", "ghk_channels"):
+        in_table, used = {row.gate for row in self.rates}, set[str]()
+        for table in ("channels", "ghk_channels", "currents"):
             for name, channel in getattr(self, table).items():
-                known = {row.gate for row in self.rates}
-                require_known(channel.gates, known, f"{table}.{name}.gates", "gate in this membrane's rates")
-                for gate in channel.gates:
-                    self._require_one_row_everywhere(gate, "alpha")
-                    self._require_one_row_everywhere(gate, "beta")
+                known = in_table | set(self.gates)
+                require_known(
+                    channel.gates, known, f"{table}.{name}.gates", "gate in this membrane's rates or gates"
+                )
+                used |= set(channel.gates)
+        for gate in sorted(used - set(self.gates)):  # equations replace a gate's rows
+            self._require_one_row_everywhere(gate, "alpha")
+            self._require_one_row_everywhere(gate, "beta")
+        if self.spike:
+            require_known(self.spike.increments, used, "spike.increments", "gate of a channel or a current")
         return self
+
+    @model_validator(mode="after")
+    def _formulas_make_sense(self) -> Self:
+        for name in self.constants:
+            if not (name.isidentifier() and name.isascii()) or keyword.iskeyword(name) or name in ("V", "v"):
+                raise ValueError(
+                    f"constants: an expression cannot use the name '{name}'. Take one like g_max"
+                )
+        for name, current in self.currents.items():
+            self._values(f"currents.{name}.current_pa", current.current_pa)
+        for name, gate in self.gates.items():
+            formulas = gate.model_dump(exclude_none=True)
+            values = {key: self._values(f"gates.{name}.{key}", text) for key, text in formulas.items()}
+            faults = {f"{key} is negative": values[key] < 0 for key in ("alpha", "beta") if key in values}
+            if "tau_ms" in values:
+                faults["tau_ms is not positive"] = values["tau_ms"] <= 0
+            else:
+                faults["alpha and beta are both 0"] = values["alpha"] + values["beta"] == 0
+            for fault, where in faults.items():
+                if where.any():
+                    raise ValueError(
+                        f"gates.{name}: {fault} at V = {_USUAL_MV[where][0]:g} mV. Check its signs"
+                    )
+        return self
+
+    def _values(self, key: str, text: str) -> Floats:
+        try:
+            expression = self.expression(text)
+            expression.check_finite()
+        except ValueError as error:
+            raise ValueError(f"{key} = {reprlib.repr(text)}: {error}") from None
+        return expression(_USUAL_MV)
 
     def _require_one_row_everywhere(self, gate: str, rate: str) -> None:
         rows = self.rows(gate, rate)
@@ -125,7 +230,9 @@ def built_in_set(name: object) -> dict[str, Any]:
     files = {path.stem: path for path in [DATA / "tadpole.toml", *sorted(DATA.glob("physiology/*.toml"))]}
     require_known([str(name)], files, "sets", "built-in set")
     settings = read_toml(files[str(name)])
-    return {table: settings.get("physiology", settings)[table] for table in ("membranes", "receptors")}
+    return {
+        table: settings.get("physiology", settings).get(table, {}) for table in ("membranes", "receptors")
+    }
 
 
 def require_known(names: Iterable[str], known: Collection[str], key: str, what: str) -> None:

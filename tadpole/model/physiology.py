@@ -8,6 +8,7 @@ from tadpole.model.base import NonNegative, Number, Positive, Probability, Secti
 from tadpole.model.choice import CellChoice, Chosen
 from tadpole.model.electrodes import Electrodes
 from tadpole.model.keys import overlay
+from tadpole.model.kinds import by_kind
 from tadpole.model.membranes import (
     Channel,
     GhkChannel,
@@ -32,6 +33,20 @@ class Depression(Section):
     recovery_ms: Positive = Field(description="The time constant of its recovery.")
 
 
+class Stdp(Section):
+    """Spike-timing-dependent plasticity: an input that comes just before its target fires gains."""
+
+    kind: Literal["stdp"]
+    a_plus: Probability = Field(
+        0.005, description="The gain for an input just before a spike, as a part of max."
+    )
+    a_minus: Probability = Field(
+        0.00525, description="The loss for an input just after one, as a part of max."
+    )
+    tau_ms: Positive = Field(20.0, description="The time between the two over which either falls by e.")
+    max: Positive = Field(2.0, description="The largest weight, as a multiple of the type's.")
+
+
 class CellPhysiology(Section):
     """The membrane of a cell type, and the synapses that it makes."""
 
@@ -41,6 +56,7 @@ class CellPhysiology(Section):
         {}, description="Exceptions by target type, then receptor. Other receptors keep `weights_ns`."
     )
     depression: Depression | None = Field(None, description="Short-term depression of its outputs.")
+    plasticity: Annotated[Stdp, by_kind(stdp=Stdp)] | None = Field(None, description="How its outputs learn.")
 
 
 class GapJunctions(Section):
@@ -69,6 +85,9 @@ class Noise(Section):
     )
     position_sd: Probability = Field(
         default=0.0, description="The SD of x, as a fraction of x, for delays and gap junctions that go by x."
+    )
+    weights_by: Literal["order", "pair"] | None = Field(
+        default=None, description="By pair of cells, a connection keeps its noise when others come or go."
     )
 
 
@@ -113,7 +132,13 @@ class Physiology(Section):
         0.1, description="The time between voltage samples, to the nearest step."
     )
     start_mv: Voltage = Field(-80.0, description="Every cell starts here, its gates at their steady state.")
-    threshold_mv: Voltage = Field(0.0, description="A spike is an upward crossing of this voltage.")
+    threshold_mv: Voltage = Field(
+        0.0, description="A spike is an upward crossing of this, unless the membrane has its own."
+    )
+    weight_per: Literal["connection", "synapse"] = Field(
+        "connection",
+        description="Whether a type's weight is that of a connection, or of each of its synapses.",
+    )
     touch: Touch | None = Field(None, description="A stimulus whose cells are counted from the head.")
     stimuli: dict[str, Stimulus] = Field({}, description="Currents and synaptic input, by name.")
     noise: Noise = Field(Noise(), description="Variation between runs.")
@@ -185,10 +210,17 @@ class Physiology(Section):
     def _names_are_defined(self) -> Self:
         if self.types and not self.membranes:
             raise ValueError(
-                'there are no membranes. Take built-in ones with sets = ["cortex"] or ["tadpole"]'
+                'there are no membranes. Take built-in ones with sets = ["cortex", "reduced"] or ["tadpole"]'
             )
         for pre, cell in self.types.items():
             require_known([cell.membrane], self.membranes, f"types.{pre}.membrane", "membrane")
+            if (spike := self.membranes[cell.membrane].spike) and self.start_mv >= spike.threshold_mv:
+                raise ValueError(
+                    f"start_mv ({self.start_mv:g}) must be below the threshold of the membrane "
+                    f"'{cell.membrane}' ({spike.threshold_mv:g})"
+                )
+            if cell.weights_ns and not self.receptors:
+                raise ValueError('there are no receptors. Add "cortex" to sets, for AMPA, NMDA and GABA')
             require_known(cell.weights_ns, self.receptors, f"types.{pre}.weights_ns", "receptor")
             for post, weights in cell.weights_ns_to.items():
                 require_known(weights, self.receptors, f"types.{pre}.weights_ns_to.{post}", "receptor")

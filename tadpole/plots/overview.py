@@ -13,6 +13,7 @@ from tadpole.plots.bursts import plot_bursts, plot_rate
 from tadpole.plots.connections import plot_connections
 from tadpole.plots.cord import plot_cord
 from tadpole.plots.electrodes import plot_electrodes
+from tadpole.plots.weights import plot_weights
 
 TISSUE = ("tissue", "cord")  # two names for one plot
 OF_ACTIVITY: dict[str, Callable[..., Axes]] = {
@@ -20,6 +21,7 @@ OF_ACTIVITY: dict[str, Callable[..., Axes]] = {
     "rate": plot_rate,
     "bursts": plot_bursts,
     "electrodes": plot_electrodes,
+    "weights": plot_weights,
     "voltage": plot_voltage,
 }
 PLOTS = (*TISSUE, "connections", *OF_ACTIVITY)
@@ -33,6 +35,7 @@ def activity_plots(animal: Animal) -> list[str]:
         "rate": activity.judge != "swimming",
         "bursts": activity.bursts,
         "electrodes": animal.physiology and animal.physiology.electrodes,
+        "weights": animal.connectome.weight is not None,
         "voltage": len(activity.traces.cell),
     }
     return [name for name in OF_ACTIVITY if suits.get(name, True)]

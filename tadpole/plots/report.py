@@ -60,6 +60,7 @@ def activity_sections(animal: Animal) -> list[str]:
         "rate": ("The rate of firing", (11, 2.6)),
         "bursts": ("Where the bursts start", _tissue_in(animal, 4.2)),
         "electrodes": ("The electrodes, which pool the spikes within reach", _tissue_in(animal, 4.2)),
+        "weights": ("The weights at the end of the run", (8, 3.2)),
         "voltage": ("Voltage traces", (11, 3.6)),
     }
     parts: list[str] = []

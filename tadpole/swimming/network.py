@@ -6,17 +6,18 @@ from functools import partial
 import numpy as np
 import tomlkit
 
-from spiking.membranes import Channel, Gate, GhkChannel, Membrane, Rate, Receptor
+from spiking.membranes import Receptor
 from spiking.network import Connections, Depression, GapJunctions, Network
 from tadpole.anatomy.cells import SIDES, Cells, somata_um
 from tadpole.anatomy.choice import Choice, choose_any
 from tadpole.connectome.connectome import Connectome
 from tadpole.errors import InputError
 from tadpole.limits import check_limit
-from tadpole.model import membranes as sections
 from tadpole.model.physiology import Physiology
 from tadpole.seeds import stream
+from tadpole.swimming.membranes import membrane_of
 from tadpole.swimming.stimuli import cells_named, inputs_of, pulses_of, stimulated, touched_cells
+from tadpole.swimming.weights import learning, plasticity_of, type_weights_ns, weight_noise
 from tadpole_base.values import Floats, Ints
 
 __all__ = ["build_network", "cells_named", "membranes_of", "touched_cells"]
@@ -30,33 +31,38 @@ def build_network(
     noise: bool = True,
     silence: Choice | None = (),
     path_um: Floats | None = None,
+    trial: int = 0,
 ) -> Network:
     """The network that the simulators run, with the connectome's cells in their order.
 
     `seed` draws the noise and any Poisson input. The cells that `silence` chooses lose their chemical
     outputs, and every other weight and delay stays as `seed` made it. `path_um` is each connection's length
-    along its axon, for delays that go by that.
+    along its axon, for delays that go by that. Each `trial` has other Poisson input, and the same noise.
     """
     cells, pre, post = connectome.cells, connectome.pre, connectome.post
     membranes, membrane = membranes_of(cells, physiology)
     x_um = cells.x_um
-    weight_ns = _weights_by_type(cells, physiology)[cells.type[pre], cells.type[post]]
+    weight_ns = type_weights_ns(connectome, physiology)
     if noise:
         x_um = x_um * stream(seed, "jitter").normal(1, physiology.noise.position_sd, len(cells))
         for name, weights in zip(sorted(physiology.receptors), weight_ns.T, strict=True):
-            weights *= stream(seed, "weights", name).normal(1, physiology.noise.weight_sd, len(pre)).clip(0)
+            weights *= weight_noise(connectome, physiology.noise, seed, name)
+    learns = learning(connectome, physiology)
+    if connectome.weight is not None:  # the simulators apply the weights that change
+        weight_ns *= np.where(learns, 1, connectome.weight)[:, None]
     delay_ms = _delays_ms(connectome, physiology, x_um, path_um)
     kept = weight_ns.any(axis=1) & ~np.isin(pre, choose_any(cells, silence, "silence"))
     stimuli = stimulated(cells, physiology)
     return Network(
-        membranes=tuple(_membrane(name, physiology.membranes[name]) for name in membranes),
+        membranes=tuple(membrane_of(name, physiology.membranes[name]) for name in membranes),
         receptors=tuple(Receptor(name, **dict(each)) for name, each in sorted(physiology.receptors.items())),
         membrane=membrane,
         connections=Connections(pre[kept], post[kept], delay_ms[kept], weight_ns[kept]),
         gap_junctions=_unbroken(_gap_junctions(cells, x_um, physiology), connectome),
         depression=_depression(cells, physiology),
         pulses=pulses_of(stimuli),
-        inputs=inputs_of(stimuli, physiology, seed),
+        inputs=inputs_of(stimuli, physiology, seed, trial),
+        plasticity=plasticity_of(connectome, physiology, np.flatnonzero(kept)),
         duration_ms=physiology.duration_ms,
         dt_ms=physiology.dt_ms,
         start_mv=physiology.start_mv,
@@ -115,18 +121,6 @@ def _depression(cells: Cells, physiology: Physiology) -> Depression | None:
     return Depression(use, recovery_ms) if use.any() else None
 
 
-def _weights_by_type(cells: Cells, physiology: Physiology) -> Floats:
-    """Presynaptic types × postsynaptic types × receptors."""
-    names, receptors = cells.type_names, sorted(physiology.receptors)
-    table = np.zeros((len(names), len(names), len(receptors)))
-    for i, pre in enumerate(names):
-        if outputs := physiology.types.get(pre):
-            for j, post in enumerate(names):
-                weights_ns = outputs.weights_ns | outputs.weights_ns_to.get(post, {})
-                table[i, j] = [weights_ns.get(receptor, 0) for receptor in receptors]
-    return table
-
-
 def _gap_junctions(cells: Cells, x_um: Floats, physiology: Physiology) -> GapJunctions:
     pairs, conductance_ns = [np.empty((2, 0), dtype=np.int64)], [np.empty(0)]
     for name, rule in sorted(physiology.gap_junctions.items()):
@@ -182,19 +176,3 @@ def _close_in_the_plane(somata_um: Floats, reach_um: float, check: Callable[[int
     pairs = tree.query_pairs(reach_um, output_type="ndarray")
     apart_um = np.linalg.norm(somata_um[pairs[:, 0]] - somata_um[pairs[:, 1]], axis=1)
     return np.unique(pairs[apart_um < reach_um], axis=0).T
-
-
-def _membrane(name: str, section: sections.Membrane) -> Membrane:
-    def rate(gate: str, which: str) -> tuple[Rate, ...]:
-        return tuple(Rate(r.A, r.B, r.C, r.D, r.E, r.span_mv[0]) for r in section.rows(gate, which))
-
-    def gates(powers: dict[str, int]) -> tuple[Gate, ...]:
-        return tuple(Gate(x, power, rate(x, "alpha"), rate(x, "beta")) for x, power in sorted(powers.items()))
-
-    # Sorted, so that the order of a model file's tables cannot change the order of a sum.
-    channels: list[Channel | GhkChannel] = []
-    for label, ohmic in sorted(section.channels.items()):
-        channels.append(Channel(label, ohmic.conductance_ns, ohmic.reversal_mv, gates(ohmic.gates)))
-    for label, ghk in sorted(section.ghk_channels.items()):
-        channels.append(GhkChannel(label, **ghk.model_dump(exclude={"gates"}), gates=gates(ghk.gates)))
-    return Membrane(name, section.capacitance_pf, tuple(channels))

@@ -10,7 +10,7 @@ from spiking.scoring import MID_CYCLE
 from tadpole.anatomy.cells import Cells
 from tadpole.errors import InputError
 from tadpole.swimming.stimuli import Stimulated
-from tadpole_base.values import Ints, Value
+from tadpole_base.values import Floats, Ints, Value
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -38,6 +38,10 @@ class Activity(Value):
     silenced: Ints | None = None  # every cell that lost its outputs
     rate_hz: float | None = None  # the mean of all cells over the whole run
     active_share: float | None = None  # of the cells, those that fired
+    trial: int = 0
+    # Of each connection, if any learned. Otherwise the connectome has the weights of the whole run.
+    start_weight: Floats | None = None
+    end_weight: Floats | None = None
 
     @property
     def mid_cycle_dins(self) -> int | None:

@@ -80,13 +80,15 @@ def pulses_of(stimuli: tuple[Stimulated, ...]) -> Pulses:
     return Pulses(*map(np.concatenate, zip(*tables, strict=True)))
 
 
-def inputs_of(stimuli: tuple[Stimulated, ...], physiology: Physiology, seed: int) -> Inputs | None:
+def inputs_of(
+    stimuli: tuple[Stimulated, ...], physiology: Physiology, seed: int, trial: int = 0
+) -> Inputs | None:
     """One train for each cell of each Poisson stimulus, with its events on the time steps."""
     tables, trains = [], 0
     for each in stimuli:
         if isinstance(section := physiology.stimuli.get(each.name), Poisson):
             weights_ns = [section.weights_ns.get(name, 0.0) for name in sorted(physiology.receptors)]
-            train, time_ms = _poisson_events(each, section.rate_hz, seed)
+            train, time_ms = _poisson_events(each, section.rate_hz, seed, trial)
             time_ms = np.rint(time_ms / physiology.dt_ms) * physiology.dt_ms
             within = time_ms < physiology.duration_ms
             rows_ns = np.tile(weights_ns, (len(each.cell), 1))
@@ -134,14 +136,15 @@ def _spans(name: str, stimulus: Current | Poisson, end_ms: float, cells: int) ->
     return stimulus.start_ms + every_ms * np.arange(count), duration_ms
 
 
-def _poisson_events(stimulus: Stimulated, rate_hz: float, seed: int) -> tuple[Ints, Floats]:
+def _poisson_events(stimulus: Stimulated, rate_hz: float, seed: int, trial: int) -> tuple[Ints, Floats]:
     """One process for all the cells, each of whose events goes to any one. A longer run starts the same."""
     per_ms, on_ms = len(stimulus.cell) * rate_hz / 1000, len(stimulus.start_ms) * stimulus.duration_ms
     expected = per_ms * on_ms
     enough = int(expected + 10 * expected**0.5 + 30)
-    arrivals = stream(seed, "input times", stimulus.name).standard_exponential(enough).cumsum()
+    purpose = (stimulus.name, trial) if trial else (stimulus.name,)
+    arrivals = stream(seed, "input times", *purpose).standard_exponential(enough).cumsum()
     span, into_ms = np.divmod(arrivals[arrivals < expected] / per_ms, stimulus.duration_ms)
-    train = stream(seed, "input cells", stimulus.name).integers(len(stimulus.cell), size=len(span))
+    train = stream(seed, "input cells", *purpose).integers(len(stimulus.cell), size=len(span))
     return train, stimulus.start_ms.take(span.astype(np.int64), mode="clip") + into_ms
 
 

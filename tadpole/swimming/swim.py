@@ -4,7 +4,7 @@ from numbers import Integral
 
 import numpy as np
 
-from spiking import simulate
+from spiking import run_network
 from spiking.firing import mean_rate_hz
 from spiking.simulation import SIMULATORS, require_simulator
 from tadpole.anatomy.cells import Cells
@@ -19,6 +19,7 @@ from tadpole.swimming.judges import check_judge, judge
 from tadpole.swimming.network import build_network, membranes_of
 from tadpole.swimming.result import Activity
 from tadpole.swimming.stimuli import check_times, stimulated, touched_cells, warn_of_the_missed
+from tadpole.swimming.weights import after_learning
 from tadpole_base.values import Floats
 
 MAX_THREADS = 256
@@ -37,6 +38,7 @@ def swim_connectome(
     path_um: Floats | None = None,
     threads: int = 1,
     progress: bool = False,
+    trial: int = 0,
 ) -> Activity:
     """Simulate the stimuli and what follows, and judge it.
 
@@ -58,10 +60,12 @@ def swim_connectome(
         threads=threads,
     )
     warn_of_the_missed(physiology)
-    network = build_network(connectome, physiology, seed=seed, noise=noise, silence=silence, path_um=path_um)
+    network = build_network(
+        connectome, physiology, seed=seed, noise=noise, silence=silence, path_um=path_um, trial=trial
+    )
     title = "Swimming" if physiology.swimming else "Simulating"
     with progress_bar(title, physiology.duration_ms, progress) as report:
-        spikes, traces = simulate(
+        spikes, traces, learned = run_network(
             network,
             simulator,
             record=_recorded(cells, record),
@@ -83,6 +87,9 @@ def swim_connectome(
         rate_hz=mean_rate_hz(len(spikes), len(cells), physiology.duration_ms),
         active_share=len(np.unique(spikes.cell)) / len(cells),
         judge=physiology.judged_by,
+        trial=trial,
+        start_weight=None if network.plasticity is None else connectome.weights,
+        end_weight=after_learning(connectome, network, learned),
         **judge(cells, physiology, spikes),
     )
 

@@ -64,7 +64,10 @@ def main() -> None:
     parser.add_argument("--duration", type=float, metavar="MS", help="by default that of settings.json")
     parser.add_argument("--threads", type=int, default=1, metavar="N", help="they change no result")
     parser.add_argument("--spikes", type=Path, metavar="FILE.csv", help="by default spikes.csv, beside this")
+    parser.add_argument("--weights", type=Path, metavar="FILE.csv", help="a new file for the learned weights")
     options = parser.parse_args()
+    if options.weights and options.weights.exists():
+        sys.exit(f"{options.weights} exists, and would be overwritten. Give another --weights.")
     check_not_the_users(spikes := options.spikes or HERE / "spikes.csv", is_named=bool(options.spikes))
 
     network = build()
@@ -83,6 +86,9 @@ def main() -> None:
     spikes.write_text(HEADINGS + rows, encoding="utf-8")
     if not options.spikes:
         RECEIPT.write_text(digest(spikes), encoding="utf-8")
+    if options.weights:
+        rows = "".join(f"{weight}\n" for weight in network.weights())
+        options.weights.write_text("weight\n" + rows, encoding="utf-8")
     print(f"{len(order):,} spikes in {duration_ms:g} ms: {spikes}")
 
 
