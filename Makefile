@@ -34,10 +34,10 @@ $(BIN)/pip:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or later is needed: make PYTHON=python3.11")'
 	$(PYTHON) -m venv $(VENV)
 
-# Brian 2, a baseline of the benchmarks, needs an older NumPy than ours.
+# The baselines of the benchmarks. Brian 2 needs an older NumPy than ours.
 $(VENV)/brian/ready: | $(BIN)/pip
 	$(PYTHON) -m venv $(VENV)/brian
-	$(VENV)/brian/bin/pip install --quiet 'brian2>=2.9' 'numpy<2.4' setuptools
+	$(VENV)/brian/bin/pip install --quiet 'brian2>=2.9' 'numpy<2.4' nest-simulator setuptools
 	@touch $@
 
 $(VENV)/has-run: pyproject.toml | $(BIN)/pip

@@ -15,7 +15,9 @@ from neuroml.loaders import read_neuroml2_file
 from random_tissues import random_case
 
 import tadpole
+from spiking import SpikingError
 from tadpole.export import FORMATS
+from tadpole.export.network import network_of
 from tadpole.model.load import as_settings
 from tadpole.plots.overview import panels
 
@@ -76,7 +78,7 @@ def test_a_random_tissue(tissue_seed, tmp_path):
         tadpole.write_movie(animal, tmp_path / "growth.gif", frames=3)
     for name in FORMATS:
         if words := why_not(name, animal):
-            with pytest.raises(tadpole.InputError, match=words):
+            with pytest.raises((tadpole.InputError, SpikingError), match=words):
                 tadpole.export_animal(animal, name, tmp_path / name)
         else:
             tadpole.export_animal(animal, name, tmp_path / name)
@@ -102,6 +104,10 @@ def assert_trees_are_whole(animal):
 def why_not(name, animal):
     if name == "lab":
         return "no number for the type"
+    if name in ("sonata", "neuroml") and animal.activity:
+        network = network_of(animal)
+        if network.plasticity or any(membrane.reset for membrane in network.membranes):
+            return "cannot carry"
     return "physiology" if name in ("neuron", "neuroml", "nwb") and not animal.model.physiology else None
 
 
@@ -111,7 +117,7 @@ def pairs(animal):
 
 def read_csv(animal, folder):
     back = tadpole.import_connectome(folder / "cells.csv", folder / "connections.csv", animal.model)
-    assert back.connectome == replace(animal.connectome, cells=back.cells, cuts=())
+    assert back.connectome == replace(animal.connectome, cells=back.cells, cuts=(), weight=None)
     pd.testing.assert_frame_equal(back.cells.to_frame(), animal.cells.to_frame())
 
 

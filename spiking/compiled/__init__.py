@@ -31,7 +31,7 @@ def run(
     learning = naive(network, scheme, outputs, connection)
     recording = _recording(slot[recorded], blocks.first_block, every, scheme.steps)
     window = _window(network, scheme)
-    traffic = no_traffic(len(network), len(blocks.first_block) - 1, window)
+    traffic = no_traffic(outputs, len(blocks.first_block) - 1, window)
 
     step = 0
     while step < scheme.steps:

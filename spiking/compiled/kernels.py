@@ -59,7 +59,7 @@ def advance(
     lead = np.float32(0.5 if second_order else 0)
     while start < end:
         stop = min(start + traffic.heads.shape[1], end)
-        if not schedule(traffic, outputs, start, stop):
+        if not schedule(traffic, outputs, learning, start, stop):
             break
         for group in range(len(blocks.first_block) - 1):
             members = range(blocks.first_block[group], blocks.first_block[group + 1])
@@ -99,7 +99,7 @@ def _fire(
     membrane = kinetics.membranes[blocks.membrane[slot // LANES]]
     if cell != NONE:
         ago = (v - membrane.threshold_mv) / (2 * (blocks.ahead_mv[LANES + slot] - v)) if between else 0.0
-        release(traffic.spikes[tally.spikes], outputs.resources[cell], cell, step + 1 - min(ago, 1.0))
+        release(traffic.spikes[tally.spikes], outputs, cell, step + 1 - min(ago, 1.0))
         if learning is not None:
             remember(learning, traffic.spikes, tally.spikes)
         tally.spikes += 1
@@ -116,7 +116,7 @@ def _reset(blocks: Blocks, kinetics: Kinetics, slot: int) -> None:
     for channel in kinetics.channels[membrane.first_channel : membrane.end_channel]:
         for gate in kinetics.gates[channel.first_gate : channel.end_gate]:
             rows[gate.row, lane] += gate.increment
-    _fetch_lines(rows, lane, membrane.reset_mv, kinetics, kind)
+    _fetch_lines(blocks, kinetics, slot // LANES, 1 << lane)
 
 
 @inlined
@@ -166,13 +166,7 @@ def _step_block(blocks: Blocks, kinetics: Kinetics, block: int, lead: Any) -> tu
     moved = exceeds((new_v - centre) * (new_v - centre), (kinetics.interval_mv / 2) ** 2)
     if membrane.resets and fired:  # however far V has shot up, as long as it is still a number
         moved &= ~fired | exceeds(new_v, np.inf)
-    while moved:
-        lane = first_lane(moved)
-        if not abs(blocks.voltage_mv[at + lane]) < LIMIT_MV:
-            return 0, lane
-        _fetch_lines(rows, lane, blocks.voltage_mv[at + lane], kinetics, kind)
-        moved &= moved - 1
-    return fired, NONE
+    return fired, _fetch_lines(blocks, kinetics, block, moved) if moved else NONE
 
 
 @inlined
@@ -213,10 +207,12 @@ def _add_current(
     """Add to the outward current, and to its derivative by V."""
     if drive.line == OHMIC:
         return current_pa + g * (v - drive.reversal_mv), slope_ns + g
-    current_pa = current_pa + g * _on_line(rows, drive.line, off_centre_mv)
-    if drive.least_slope_ns:
-        return current_pa, slope_ns + larger(g * load(rows, drive.line + 1), drive.least_slope_ns)
-    return current_pa, slope_ns + g * load(rows, drive.line + 1)
+    value, slope = load(rows, drive.line), load(rows, drive.line + 1)
+    if not drive.least_slope_ns:
+        return current_pa + g * (value + slope * off_centre_mv), slope_ns + g * slope
+    bent = load(rows, drive.line + 2) * off_centre_mv
+    own_slope_ns = larger(g * (slope + 2 * bent), drive.least_slope_ns)
+    return current_pa + g * (value + (slope + bent) * off_centre_mv), slope_ns + own_slope_ns
 
 
 @inlined
@@ -234,9 +230,19 @@ def _power(x: Any, power: int) -> Any:
 
 
 @inlined
-def _fetch_lines(rows: Rows, lane: int, v: float, kinetics: Kinetics, kind: int) -> None:
-    membrane, interval = kinetics.membranes[kind], np.uint32((v + LIMIT_MV) * (1 / kinetics.interval_mv))
-    rows[CENTRE, lane] = (interval + 0.5) * kinetics.interval_mv - LIMIT_MV
-    source, target = kinetics.lines[kind, interval], rows[membrane.first_line : membrane.rows]
-    for row in range(len(target)):
-        target[row, lane] = source[row]
+def _fetch_lines(blocks: Blocks, kinetics: Kinetics, block: int, lanes: int) -> int:
+    """Give each lane whose bit is set the lines of its voltage. Returns a lane that blew up, or else NONE."""
+    kind = blocks.membrane[block]
+    state, voltage_mv = blocks.state[block].flat, blocks.voltage_mv[(block + 1) * LANES :]
+    lines, places = kinetics.lines[kind], kinetics.places[kind]
+    fours, per_mv = kinetics.membranes[kind].fours, 1 / kinetics.interval_mv
+    while lanes:
+        lane = np.uint32(first_lane(lanes))
+        if not abs(voltage_mv[lane]) < LIMIT_MV:
+            return int(lane)
+        source = lines[np.uint32((voltage_mv[lane] + LIMIT_MV) * per_mv)]
+        for four in range(fours):  # a loop of unknown length costs more to set up than a few copies
+            for each in range(4):
+                state[np.uint32(places[four, each] + lane)] = source[four, each]
+        lanes &= lanes - 1
+    return NONE

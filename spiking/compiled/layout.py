@@ -15,8 +15,8 @@ from spiking.compiled.kinetics import GAP_NS, INJECTED, open_row
 from spiking.compiled.lanes import LANES, aligned_zeros
 from spiking.network import Network
 from spiking.scheme import Scheme
-from tadpole_base.records import Float32, Int32, KernelRecord
-from tadpole_base.values import Floats, Ints
+from tadpole_base.records import Float32, Index, KernelRecord
+from tadpole_base.values import Floats, Ints, Records, joined_records
 
 NONE = -1
 GROUP_CELLS = 128
@@ -24,8 +24,8 @@ GROUP_CELLS = 128
 
 class _Synapse(KernelRecord):
     delay: float
-    target: int
-    group: Int32
+    target: Index
+    group: Index
     amount: Float32
 
 
@@ -87,28 +87,41 @@ def lay_out(network: Network, start_states: Floats) -> tuple[Blocks, Ints]:
 
 
 def wire(network: Network, scheme: Scheme, blocks: Blocks, slot: Ints) -> tuple[Outputs, Ints]:
-    """The synapses, and the connection that each belongs to, or NONE.
+    """The synapses, and the connection that each of the cells' belongs to.
 
     Each input and edge of a pulse is a synapse too, from a stimulator that fires at step 0.
     """
-    pre, post, delay, row, amount, link = map(np.concatenate, zip(*_effects(network, scheme), strict=True))
-    block, lane = np.divmod(slot[post], LANES)
-    synapses = _Synapse.empty(len(pre))
-    synapses["delay"] = delay
-    synapses["target"] = np.ravel_multi_index((block, row, lane), blocks.state.shape)
-    synapses["group"] = np.searchsorted(blocks.first_block, block, side="right") - 1
-    with np.errstate(over="ignore"):  # an infinite amount is reported as a blow-up
-        synapses["amount"] = amount
-    order = _stable_order(np.unique(delay, return_inverse=True)[1])
-    order = order[_stable_order(pre[order])]
-    first_synapse = np.searchsorted(pre[order], np.arange(len(network) + 2))
-    longest = delay[pre < len(network)].max(initial=0)
-    return Outputs(first_synapse, synapses.take(order), _rested(network, scheme), longest), link[order]
+    block, lane = np.divmod(slot, LANES)
+    group = np.searchsorted(blocks.first_block, block, side="right") - 1
+    first_row = np.ravel_multi_index((block, 0, lane), blocks.state.shape)
+
+    def in_order(pre: Ints, post: Ints, delay: Floats, row: Ints, amount: Floats) -> tuple[Records, Ints]:
+        synapses = _Synapse.empty(len(pre))
+        synapses["delay"] = delay
+        synapses["target"] = first_row[post] + row * LANES
+        synapses["group"] = group[post]
+        with np.errstate(over="ignore"):  # an infinite amount is reported as a blow-up
+            synapses["amount"] = amount
+        rank = np.unique(delay, return_inverse=True)[1] if scheme.second_order else delay.astype(np.int64)
+        order = _stable_order(pre * (rank.max(initial=0) + 1) + rank)
+        return synapses.take(order), order
+
+    links = network.connections
+    link, receptor = np.nonzero(links.weight_ns)
+    pre, delay = links.pre[link], scheme.delay_in_steps(links.delay_ms[link], shortest=1)
+    amount = links.weight_ns[link, receptor] * _scales(network)[receptor]
+    of_cells, order = in_order(pre, links.post[link], delay, open_row(receptor), amount)
+    stimuli = [np.concatenate(column) for column in zip(*_stimuli(network, scheme), strict=True)]
+    synapses = joined_records([of_cells, in_order(np.zeros_like(stimuli[0]), *stimuli)[0]])
+    first_synapse = np.r_[0, np.bincount(pre, minlength=len(network)).cumsum(), len(synapses)]
+    return Outputs(first_synapse, synapses, _rested(network, scheme), delay.max(initial=0)), link[order]
 
 
 def _stable_order(keys: Ints) -> Ints:
-    """A stable argsort. NumPy sorts plain numbers several times as fast, so each key carries its place."""
+    """A stable argsort of whole numbers. NumPy sorts far faster than that, so each key carries its place."""
     bits = len(keys).bit_length()
+    if keys.max(initial=0) >> (63 - bits):
+        return np.argsort(keys, kind="stable")
     return np.sort(keys.astype(np.int64) << bits | np.arange(len(keys))) & ((1 << bits) - 1)
 
 
@@ -123,27 +136,20 @@ def _rested(network: Network, scheme: Scheme) -> NDArray[Any]:
     return resources
 
 
-def _effects(network: Network, scheme: Scheme) -> Iterator[tuple[Ints, Ints, Floats, Ints, Floats, Ints]]:
-    """Tables of source, target cell, delay in steps, row of the target's state, amount, and connection."""
-    links, pulses, inputs = network.connections, network.pulses, network.inputs
-    scales = np.array([each.scale for each in network.receptors])
+def _scales(network: Network) -> Floats:
+    return np.array([each.scale for each in network.receptors])
 
-    def stimuli(post: Ints, delay: Floats, row: Ints, amount: Floats) -> Any:
-        return np.full(len(post), len(network)), post, delay, row, amount, np.full(len(post), NONE)
 
-    link, receptor = np.nonzero(links.weight_ns)
-    delay = scheme.delay_in_steps(links.delay_ms[link], shortest=1)
-    amount = links.weight_ns[link, receptor] * scales[receptor]
-    yield links.pre[link], links.post[link], delay, open_row(receptor), amount, link
-
-    row = np.full(len(pulses.cell), INJECTED)
-    yield stimuli(pulses.cell, scheme.in_steps(pulses.start_ms), row, pulses.current_pa)
-    yield stimuli(pulses.cell, scheme.in_steps(pulses.start_ms + pulses.duration_ms), row, -pulses.current_pa)
-    if inputs is not None:
-        event, receptor = np.nonzero(inputs.weight_ns[inputs.train])
+def _stimuli(network: Network, scheme: Scheme) -> Iterator[tuple[Ints, Floats, Ints, Floats]]:
+    """Tables of target cell, time in steps, row of the target's state, and the amount added."""
+    pulses, row = network.pulses, np.full(len(network.pulses.cell), INJECTED)
+    yield pulses.cell, scheme.in_steps(pulses.start_ms), row, pulses.current_pa
+    yield pulses.cell, scheme.in_steps(pulses.start_ms + pulses.duration_ms), row, -pulses.current_pa
+    if (inputs := network.inputs) is not None:
+        event, receptor = np.nonzero((inputs.weight_ns != 0)[inputs.train])
         train, delay = inputs.train[event], scheme.delay_in_steps(inputs.time_ms[event])
-        amount = inputs.weight_ns[train, receptor] * scales[receptor]
-        yield stimuli(inputs.cell[train], delay, open_row(receptor), amount)
+        amount = inputs.weight_ns[train, receptor] * _scales(network)[receptor]
+        yield inputs.cell[train], delay, open_row(receptor), amount
 
 
 def _order_cells(network: Network) -> tuple[Ints, Ints]:

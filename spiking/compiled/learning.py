@@ -14,22 +14,24 @@ from spiking.network import Network
 from spiking.scheme import SAME_MOMENT, Scheme
 from tadpole_base.inlining import inlined
 from tadpole_base.jit import kernel
-from tadpole_base.records import Int32, KernelRecord
-from tadpole_base.values import Floats, Ints, Records
+from tadpole_base.records import Float32, Int32, KernelRecord
+from tadpole_base.values import Floats, Ints, Records, enlarged
 
 
 class Learner(KernelRecord):
+    """It fills one line of the processor's cache."""
+
     weight: float
-    gain: float  # for a pair with no time between its spikes
-    loss: float
-    max: float
-    decay: float  # of both traces, in a step
-    lag: float  # from when the simulator delivers a spike to when it truly arrives
-    # A trace is the sum of exp(−age / tau) over the spikes so far.
-    arrivals: float
-    answers: float  # the target's spikes
-    step: float  # at which the traces hold
     arrived: float  # the last arrival, which has yet to count; negative before the first
+    step: float  # at which the traces hold
+    # A trace is the sum of exp(−age / tau) over the spikes so far.
+    arrivals: Float32
+    answers: Float32  # the target's spikes
+    gain: Float32  # for a pair with no time between its spikes
+    loss: Float32
+    max: Float32
+    decay: Float32  # of both traces, in a step
+    lag: Float32  # from when the simulator delivers a spike to when it truly arrives
     target: Int32
     seen: Int32  # the last of the target's spikes that has counted
 
@@ -49,13 +51,13 @@ def naive(network: Network, scheme: Scheme, outputs: Outputs, connection: Ints) 
     if (rule := network.plasticity) is None:
         return None
     links = network.connections
-    entry_of = np.full(len(links.pre) + 1, NONE)  # the last is for the synapses of no connection
+    entry_of = np.full(len(links.pre), NONE)
     entry_of[rule.connection] = np.arange(len(rule.connection))
     (synapse,) = np.nonzero(entry_of[connection] != NONE)
     link = connection[synapse]
     entry = entry_of[link]
 
-    learners = Learner.new(len(synapse))
+    learners = enlarged(Learner.new(len(synapse)), len(synapse))  # aligned
     learners["weight"] = rule.weight[entry]
     learners["gain"] = (rule.max * rule.a_plus)[entry]
     learners["loss"] = (rule.max * rule.a_minus)[entry]
@@ -65,7 +67,7 @@ def naive(network: Network, scheme: Scheme, outputs: Outputs, connection: Ints) 
     learners["target"] = links.post[link]
     learners["arrived"] = learners["seen"] = NONE
 
-    learner = np.full(len(connection), NONE, np.int32)
+    learner = np.full(len(outputs.synapses), NONE, np.int32)
     learner[synapse] = np.arange(len(synapse))
     return Learning(learner, learners, entry, np.full(len(network), NONE), np.full(len(network), NONE))
 
@@ -77,7 +79,7 @@ def final_weights(network: Network, scheme: Scheme, learning: Learning | None, s
     _finish(learning, spikes, min(scheme.steps, network.duration_ms / scheme.dt_ms))
     weight = network.plasticity.weight.astype(float)
     weight[learning.entry] = learning.learners["weight"]
-    return weight
+    return np.minimum(weight, network.plasticity.max)  # single precision may have rounded that up
 
 
 @kernel(bare=True, _nrt=False)
@@ -99,11 +101,9 @@ def remember(learning: Learning, spikes: Records, spike: int) -> None:
 
 
 @inlined
-def weight_on_arrival(learning: Learning, synapse: int, step: float, spikes: Records) -> float:
+def weight_on_arrival(learning: Learning, index: int, step: float, spikes: Records) -> float:
     """The weight with which a spike acts that is delivered now."""
-    if learning.learner[synapse] == NONE:
-        return 1.0
-    learner: Any = learning.learners[learning.learner[synapse]]
+    learner: Any = learning.learners[index]
     _catch_up(learning, learner, spikes, step + learner.lag)
     learner.arrived = step + learner.lag
     return float(learner.weight)
@@ -122,6 +122,8 @@ def _catch_up(learning: Learning, learner: Learner, spikes: Records, until: floa
 
 @inlined
 def _count_answers(learning: Learning, learner: Learner, spikes: Records, until: float) -> None:
+    if learner.seen == learning.last_spike[learner.target]:
+        return
     spike = learning.first_spike[learner.target] if learner.seen == NONE else spikes[learner.seen].next
     while spike != NONE and spikes[spike].step < until - SAME_MOMENT:
         step = spikes[spike].step
@@ -135,7 +137,7 @@ def _count_answers(learning: Learning, learner: Learner, spikes: Records, until:
 
 @inlined
 def _fade(learner: Learner, step: float) -> None:
-    left = np.exp((learner.step - step) * learner.decay)
+    left = np.exp(np.float32(learner.step - step) * learner.decay)
     learner.arrivals *= left
     learner.answers *= left
     learner.step = step

@@ -67,7 +67,8 @@ def _channels(membrane: Membrane) -> tuple[list[str], list[str], dict[int, str]]
         else:
             parameters.append(f"size{k} = 1 : times the current, {words(channel.name)}")
             currents += nmodl.add_curved("part", k, f"{number(-membrane.steepest_pf)} / dt")
-            curves[k] = nmodl.curve(k, nmodl.assignment(f"curve{k}", channel.open_current_pa))
+            # A table would shift the least current that fires the cell.
+            curves[k] = nmodl.curve(k, nmodl.assignment(f"curve{k}", channel.open_current_pa), tabled=False)
     return parameters, currents, curves
 
 

@@ -54,10 +54,10 @@ def add_curved(factor: str, k: int, least_slope_ns: str = "") -> list[str]:
     return [f"look_up{k}(v)", f"i = i + {factor} * drive{k}", f"g = g + {slope}"]
 
 
-def curve(k: int, body: list[str]) -> str:
-    """A current that is not linear in V, tabulated with its slope. `body` assigns to curve<k>."""
+def curve(k: int, body: list[str], tabled: bool = True) -> str:
+    """A current that is not linear in V, with its slope. `body` assigns to curve<k>."""
     look_up = [
-        f"TABLE drive{k}, slope{k} {TABLE_RANGE}",
+        *([f"TABLE drive{k}, slope{k} {TABLE_RANGE}"] if tabled else []),
         f"drive{k} = curve{k}(v)",
         f"slope{k} = (curve{k}(v + 0.001) - curve{k}(v - 0.001)) / 0.002",
     ]

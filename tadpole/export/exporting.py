@@ -39,6 +39,7 @@ def _warn_of_losses(animal: Animal, format: str) -> None:
     lost = ["the short-term depression of synapses"] * any(
         each.depression for each in physiology.types.values()
     )
+    lost += ["the rule of plasticity"] * any(each.plasticity for each in physiology.types.values())
     lost += [f"the stimulus '{name}'" for name in physiology.stimuli]
     if lost:
         logging.getLogger(__name__).warning(

@@ -13,7 +13,18 @@ from lxml import etree
 from neuroml.loaders import read_neuroml2_file
 
 import tadpole
-from spiking import Connections, GapJunctions, Gate, Pulses, Rate, SpikingError, simulate
+from spiking import (
+    Connections,
+    Current,
+    Expression,
+    GapJunctions,
+    Gate,
+    Pulses,
+    Rate,
+    RelaxingGate,
+    SpikingError,
+    simulate,
+)
 from spiking.export.neuroml import write_neuroml
 from spiking.network import Depression, Inputs
 from tadpole.swimming import build_network
@@ -142,6 +153,24 @@ def test_a_rate_that_is_0_over_0_at_the_starting_voltage(jnml, circuit, tmp_path
     network = replace(circuit, membranes=(din, replace(standard, channels=channels)), duration_ms=12.0)
     assert len(our_spikes(network)[0])
     assert agree(our_spikes(network), run_circuit(jnml, network, tmp_path))
+
+
+def test_gates_that_are_expressions(jnml, circuit, tmp_path):
+    din, standard = circuit.membranes
+    steady = Expression("max(0, min(1, (V + 70) / 40)) ** 2 if V < 10 else tanh(sqrt(abs(V)))")
+    slow = RelaxingGate("p", 1, steady, Expression("2 + log(cosh(V / 30))"))
+    quick = Gate("q", 1, Expression("0.1 * (V + 80) / (1 - exp(-(V + 80) / 10))"), Expression("0.5"))
+    added = [
+        replace(standard.channels[0], gates=gates, conductance_ns=1.0) for gates in ((slow,), (slow, quick))
+    ]
+    network = replace(circuit, membranes=(din, replace(standard, channels=(*standard.channels, *added))))
+    assert not agree(our_spikes(network), our_spikes(circuit))
+    assert agree(our_spikes(network), run_circuit(jnml, network, tmp_path))
+    for path in tmp_path.glob("*.nml"):
+        schema().assertValid(etree.parse(path))
+    with pytest.raises(SpikingError, match="the current 'mine' of the membrane 'standard'"):
+        own = replace(standard, channels=(Current("mine", Expression("V")),))
+        run_circuit(jnml, replace(circuit, membranes=(din, own)), tmp_path)
 
 
 def test_awkward_names_pass_the_schema_and_jneuroml(jnml, odd, tmp_path):

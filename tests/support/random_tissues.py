@@ -261,6 +261,11 @@ class _Dice:
         table["stimuli"] = {"drive": stimulus | self.some(cells={"fraction": 0.6})}
         if self.is_new and self.seed % 3 == 0:
             table["electrodes"] = {"grid": [3, 2], "pitch_um": 50, "reach_um": 40}
+        if self.is_new and self.seed % 4 == 1:
+            table |= {"sets": ["cortex", "reduced"], "weight_per": self.pick("connection", "synapse")}
+            for each in table["types"].values():
+                each["membrane"] = self.pick("adex", "izhikevich", "lif", "regular_spiking")
+                each |= self.some(plasticity={"kind": "stdp", "a_plus": 0.1, "a_minus": 0.1})
         return table | self.some(
             gap_junctions={"a": {"conductance_ns": 0.5, "reach_um": 40}},
             delay={"distance": self.pick("x", "straight", "path")},
