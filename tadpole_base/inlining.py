@@ -6,6 +6,7 @@ Here a function stays a draft until a kernel takes it in, which halves the wait 
 
 from collections.abc import Callable
 from functools import cache, wraps
+from inspect import unwrap
 from typing import Any, TypeVar, cast
 
 import numba
@@ -28,16 +29,37 @@ def inlined(function: F) -> F:
     It must allocate nothing: counting references to its arrays would cost more than it does. If it is made
     with `functools.singledispatch`, the class of its first argument, a named tuple, chooses its version.
     """
-    version = getattr(function, "dispatch", lambda _: function)
+    by_class = getattr(function, "dispatch", lambda _: function)
+
+    def version(first: Any) -> Any:
+        return by_class(
+            getattr(first, "instance_class", object) if isinstance(first, types.Type) else type(first)
+        )
+
+    return _inlined(function, version)
+
+
+def inlined_by_field(field: str, without: F, having: Callable[..., Any]) -> F:
+    """One of two functions, by whether the first argument, a record, has this field. Only that one compiles."""
+    versions = unwrap(without), unwrap(having)
+
+    def version(record: Any) -> Any:
+        return versions[field in (record.fields if isinstance(record, types.Type) else record.dtype.names)]
+
+    return _inlined(versions[0], version)
+
+
+def _inlined(function: F, version: Callable[[Any], Any]) -> F:
+    """`version` takes the first argument, or its type in numba, and gives the function to compile."""
     alone = cache(lambda chosen: kernel(_nrt=False)(chosen))
 
     @cache
     def draft(arguments: tuple[Any, ...]) -> Any:
-        return _drafted(version(getattr(arguments[0], "instance_class", object)), arguments)
+        return _drafted(version(arguments[0]), arguments)
 
     @wraps(function)
     def either(*arguments: Any) -> Any:
-        return alone(version(type(arguments[0])))(*arguments)
+        return alone(version(arguments[0]))(*arguments)
 
     class Typing(AbstractTemplate):
         key = either

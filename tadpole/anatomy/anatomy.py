@@ -29,7 +29,7 @@ def draw_anatomy(model: Model, seed: int) -> tuple[Cells, Records]:
             for group, (somata, (_, morphology)) in enumerate(
                 zip(groups, model.types[name].morphologies, strict=True)
             ):
-                xy = np.column_stack([somata.x_um, somata.y_um])
+                xy = somata.places_um
                 streams = partial(stream, seed, "morphology", name, group, side)
                 dendrite_rng, axon_rng = streams().spawn(2)
                 dendrites = draw_dendrites(
@@ -42,15 +42,25 @@ def draw_anatomy(model: Model, seed: int) -> tuple[Cells, Records]:
                 labels = np.tile([names.index(name), side, NONE], (len(xy), 1))
                 if isinstance(model.types[name].placement, InTable):
                     labels[:, 2] = somata.rows
-                parts.append((labels, xy * [1, side], dendrites * [1, side, 1, side], radii, own))
+                mirror = [1, side, 1][: xy.shape[1]]
+                parts.append((labels, xy * mirror, dendrites * (mirror + mirror), radii, own))
 
     *columns, each = zip(*parts, strict=True)
     (labels, xy, dendrites, radii), sprouts = map(np.concatenate, columns), joined_records(each)
     order = np.lexsort([xy[:, 0], -labels[:, 1]])
-    (types, sides, rows), (x_um, y_um) = labels[order].T, xy[order].T
+    (types, sides, rows), (x_um, y_um, *z_um) = labels[order].T, xy[order].T
     sprouts["cell"] = np.argsort(order)[sprouts["cell"]]
     radius_um = None if np.isnan(radii).all() else radii[order]
-    cells = Cells(names, types, sides, x_um, y_um, dendrites[order], dendrite_radius_um=radius_um)
+    cells = Cells(
+        names,
+        types,
+        sides,
+        x_um,
+        y_um,
+        dendrites[order],
+        dendrite_radius_um=radius_um,
+        z_um=z_um[0] if z_um else None,
+    )
     if (rows != NONE).any():
         cells = with_table_names(replace(cells, row=rows), model)
     return cells, sprouts.take(np.lexsort([sprouts["stem"], sprouts["cell"]]))

@@ -18,14 +18,14 @@ from tadpole_base.values import Floats
 
 
 def barrier_shapes(model: Model) -> dict[str, list[shapely.Geometry]]:
-    """Each barrier's lines and polygons, with its gaps cut and its thickness added."""
-    return {name: _shapes(name, barrier, model.tissue) for name, barrier in model.barriers.items()}
+    """Each barrier's lines and polygons, with its gaps cut and its thickness added. A solid has none."""
+    return {name: outline_of(name, barrier, model.tissue) for name, barrier in model.barriers.items()}
 
 
 def warn_of_sealed_rooms(model: Model) -> None:
     """A channel that only touches a well looks open in a picture, and lets no axon through."""
     for name, barrier in model.barriers.items():
-        if barrier.shape is None or not barrier.grow_inside:
+        if not (isinstance(barrier.shape, str) and barrier.grow_inside):
             continue
         key = f"barriers.{name}.shape"
         rooms = shapely.get_parts(
@@ -87,15 +87,16 @@ def areas_of(wkt: str, extent_um: tuple[float, float, float, float], what: str) 
 
 def pattern_of(name: str, cue: ShapesCue, model: Model) -> list[shapely.Geometry]:
     """The polygons in which the cue's level is 1, of which none overlap."""
+    assert isinstance(cue.shape, str)  # only a volume has solids
     return list(simple_parts(shapely.union_all(drawn_areas(cue.shape, model.tissue, f"cues.{name}.shape"))))
 
 
 def synapse_regions(model: Model) -> dict[str, shapely.Geometry]:
-    """The `synapses_in` of each type that has one."""
+    """The `synapses_in` of each type that has a drawing there."""
     regions = {
         name: shapely.union_all(drawn_areas(each.synapses_in, model.tissue, f"types.{name}.synapses_in"))
         for name, each in model.types.items()
-        if each.synapses_in is not None
+        if isinstance(each.synapses_in, str)
     }
     shapely.prepare(list(regions.values()))
     return regions
@@ -123,8 +124,10 @@ def with_gaps(shapes: list[shapely.Geometry], gaps: Gaps, what: str) -> list[sha
     return [dash for line in outlines(shapes) for dash in _dashes(line, gaps)]
 
 
-def _shapes(name: str, barrier: Barrier, tissue: Tissue) -> list[shapely.Geometry]:
+def outline_of(name: str, barrier: Barrier, tissue: Tissue) -> list[shapely.Geometry]:
     key = f"barriers.{name}.shape"
+    if not isinstance(barrier.shape, str | None):
+        return []
     if barrier.shape is not None and barrier.grow_inside:
         shapes = _around(drawn_areas(barrier.shape, tissue, key), tissue)
     elif barrier.shape is not None:

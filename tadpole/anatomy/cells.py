@@ -17,6 +17,11 @@ SIDES = {"left": LEFT, "right": RIGHT}
 _CIRCLE = np.sin(np.linspace(0, 2 * np.pi, 49)[:, None] + [np.pi / 2, 0])
 
 
+def coordinates(points_um: Floats) -> dict[str, Floats]:
+    """The columns `x_um` and `y_um` of a table, and `z_um` if the points have three numbers."""
+    return dict(zip(("x_um", "y_um", "z_um"), points_um.T, strict=False))
+
+
 def side_named(name: str) -> int:
     """LEFT or RIGHT."""
     if name not in SIDES:
@@ -33,11 +38,14 @@ class Cells(Value):
     side: Ints  # LEFT or RIGHT; a one-sided tissue is all LEFT
     x_um: Floats
     y_um: Floats
-    dendrite_um: Floats  # x0, y0, x1, y1 of a line; in the cord the ventral end is first
+    dendrite_um: (
+        Floats  # x0, y0, x1, y1 of a line, and in a volume each end's z; in the cord the ventral end is first
+    )
     names: tuple[str, ...] | None = None  # as a table gave them; no two are the same
     dendrite_radius_um: Floats | None = None  # of a disc around the soma; None if no cell has one
     removed: Ints | None = None  # by a lesion; they keep their numbers, and have no dendrite or connection
     row: Ints | None = None  # in its type's table of somata, or −1; None if no type has such a table
+    z_um: Floats | None = None  # in a volume
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -46,6 +54,20 @@ class Cells(Value):
 
     def __len__(self) -> int:
         return len(self.type)
+
+    @property
+    def dimensions(self) -> int:
+        return 2 if self.z_um is None else 3
+
+    @property
+    def places_um(self) -> Floats:
+        """x and y of each soma, and z in a volume."""
+        return np.column_stack([each for each in (self.x_um, self.y_um, self.z_um) if each is not None])
+
+    @property
+    def dendrite_ends_um(self) -> Floats:
+        """`dendrite_um` as [cell, end, axis]."""
+        return self.dendrite_um.reshape(-1, 2, self.dimensions)
 
     @property
     def alive(self) -> Bools:
@@ -64,7 +86,7 @@ class Cells(Value):
 
     def dendrite_paths(self, chosen: Bools) -> list[Floats]:
         """For each chosen cell, the x and y along its line or round its disc; no points if it has neither."""
-        paths = [ends[: 2 * np.isfinite(ends).all()] for ends in self.dendrite_um[chosen].reshape(-1, 2, 2)]
+        paths = [ends[: 2 * np.isfinite(ends).all()] for ends in self.dendrite_ends_um[chosen, :, :2]]
         if self.dendrite_radius_um is None:
             return paths
         discs = np.column_stack([self.x_um, self.y_um, self.dendrite_radius_um])[chosen]
@@ -74,12 +96,11 @@ class Cells(Value):
         """One row a cell."""
         import pandas as pd
 
-        ends = ["dendrite_x0_um", "dendrite_y0_um", "dendrite_x1_um", "dendrite_y1_um"]
+        ends = [f"dendrite_{axis}{end}_um" for end in "01" for axis in "xyz"[: self.dimensions]]
         columns = {
             "type": np.array(self.type_names, dtype=object)[self.type],
             "side": np.where(self.side == LEFT, "left", "right"),
-            "x_um": self.x_um,
-            "y_um": self.y_um,
+            **coordinates(self.places_um),
         }
         frame = pd.DataFrame(columns | dict(zip(ends, self.dendrite_um.T, strict=True)))
         if self.dendrite_radius_um is not None:
@@ -98,10 +119,12 @@ class Cells(Value):
 
 
 def somata_um(cells: Cells) -> Floats:
-    """x and y of each soma. One whose y an imported file did not give lies at the middle of its dendrite.
+    """The place of each soma. One whose y an imported file did not give lies at the middle of its dendrite.
 
     Failing that, it lies on its own side at the median height of the others, or else just off the midline.
     """
+    if cells.z_um is not None:
+        return cells.places_um
     height_um = np.abs(np.where(np.isnan(cells.y_um), cells.dendrite_um[:, 1::2].mean(axis=1), cells.y_um))
     known = height_um > 0
     height_um[~known] = np.median(height_um[known]) if known.any() else 1.0

@@ -15,6 +15,7 @@ from tadpole.errors import InputError, did_you_mean
 from tadpole.files.shapes import parse_shape
 from tadpole.model.choice import CellChoice, as_keys
 from tadpole.model.messages import describe
+from tadpole.model.solids import solids_in
 from tadpole.seeds import stream
 from tadpole_base.values import Bools, Ints
 
@@ -25,7 +26,7 @@ def choose(cells: Cells, choice: Choice, what: str = "The choice of cells") -> I
     """The numbers of the chosen cells, rising and each once. `what` starts the message of an error.
 
     A choice is a type's name, a cell's number, a mask with one True or False a cell, a dict with any of the
-    keys type, side, x_um, y_um, region, numbers, names, fraction and seed, or those keys as text, such as
+    keys type, side, x_um, y_um, z_um, region, numbers, names, fraction and seed, or those keys as text, such as
     "dIN side=left x_um=500..1200". A list of choices takes the cells of all. To match no cell is an error.
     """
     chosen = np.zeros(len(cells), dtype=bool)
@@ -102,10 +103,17 @@ def _matching(cells: Cells, choice: CellChoice, what: str) -> Bools:
         matching &= np.isin(cells.type, [cells.type_index(name) for name in choice.type])
     if choice.side in SIDES:
         matching &= cells.side == SIDES[choice.side]
-    for ends_um, at_um in (choice.x_um, cells.x_um), (choice.y_um, cells.y_um):
+    if cells.z_um is None and (choice.z_um or solids_in(choice.region)):
+        raise InputError(f"{what}: z_um and solids choose among the cells of a volume, and these lie flat.")
+    for ends_um, at_um in zip((choice.x_um, choice.y_um, choice.z_um), cells.places_um.T, strict=False):
         if ends_um is not None:
             matching &= (ends_um[0] <= at_um) & (at_um <= ends_um[1])
-    if choice.region is not None:
+    if solids := solids_in(choice.region):
+        from tadpole.anatomy.solids.bodies import bodies_of
+        from tadpole.anatomy.solids.queries import inside
+
+        matching &= inside([body for each in solids for body in bodies_of(each, True)], cells.places_um)
+    if isinstance(choice.region, str):
         import shapely
 
         shapes = shapely.get_parts(parse_shape(choice.region))
@@ -131,13 +139,13 @@ def _matching(cells: Cells, choice: CellChoice, what: str) -> Bools:
 
 def _extent(cells: Cells, choice: CellChoice) -> str:
     """Where the somata are, if the choice went by place."""
-    if not (choice.x_um or choice.y_um or choice.region):
+    if not (choice.x_um or choice.y_um or choice.z_um or choice.region):
         return ""
     spans = [
         f"{name} from {np.nanmin(at_um):.0f} to {np.nanmax(at_um):.0f} µm"
         if np.isfinite(at_um).any()
         else f"no {name}"
-        for name, at_um in (("x", cells.x_um), ("y", cells.y_um))
+        for name, at_um in zip("xyz", cells.places_um.T, strict=False)
     ]
     return f" The somata have {' and '.join(spans)}."
 

@@ -1,35 +1,88 @@
 """Where paths meet a cut. Unlike a barrier, a cut is not mirrored: the right side has y < 0."""
 
+import json
 import math
+from collections.abc import Iterable, Sequence
+from typing import TypeAlias
 
 import numpy as np
 import shapely
 
-from tadpole.anatomy.barriers import straight_pieces
+from tadpole.anatomy.barriers import shapes_of, straight_pieces
+from tadpole.anatomy.solids.bodies import AnyBody, bodies_of, depth_of, extruded
+from tadpole.anatomy.solids.queries import first_contacts, inside
+from tadpole.model.solids import AnySolid, read_solids
+from tadpole.model.tissue import Tissue
 from tadpole_base.jit import kernel
 from tadpole_base.values import Bools, Floats, Ints
 
 _STEPS_IN_A_BOX = 32
 
 
-def first_meetings(shapes: list[shapely.Geometry], points_um: Floats, first: Ints) -> tuple[Ints, Floats]:
+CutShape: TypeAlias = shapely.Geometry | AnySolid
+
+
+def cut_shapes(cuts: Iterable[str]) -> list[CutShape]:
+    """The single lines, polygons and solids of cuts as an animal keeps them: as WKT, or as JSON for solids."""
+    return [
+        shape
+        for cut in cuts
+        for shape in (read_solids(json.loads(cut)) if is_solid(cut) else shapes_of([cut]))
+    ]
+
+
+def is_solid(cut: str) -> bool:
+    return cut.startswith("[")
+
+
+def solids_as_text(solids: Iterable[AnySolid]) -> str:
+    return json.dumps([solid.model_dump(mode="json", exclude_none=True) for solid in solids])
+
+
+def cut_bodies(shapes: Sequence[CutShape], tissue: Tissue) -> list[AnyBody]:
+    """In a volume, a drawn cut goes through the whole depth."""
+    drawn, bodies = _apart(shapes)
+    return extruded(drawn, depth_of(tissue)) + bodies
+
+
+def covered(shapes: Sequence[CutShape], points_um: Floats) -> Bools:
+    """Which of the points lie on a line, or within a polygon or a solid."""
+    drawn, bodies = _apart(shapes)
+    found = inside(bodies, points_um) if bodies else np.zeros(len(points_um), bool)
+    if drawn:
+        found[shapely.STRtree(shapely.points(points_um[:, :2])).query(drawn, "intersects")[1]] = True
+    return found
+
+
+def _apart(shapes: Sequence[CutShape]) -> tuple[list[shapely.Geometry], list[AnyBody]]:
+    drawn = [shape for shape in shapes if isinstance(shape, shapely.Geometry)]
+    return drawn, [body for shape in shapes if isinstance(shape, AnySolid) for body in bodies_of(shape)]
+
+
+def first_meetings(shapes: Sequence[CutShape], points_um: Floats, first: Ints) -> tuple[Ints, Floats]:
     """For each path, the step in which it first meets the shapes, or −1, and the share of that step before.
 
     Path i has `points_um[first[i] : first[i + 1]]`.
     """
+    drawn, bodies = _apart(shapes)
     arrays: list[np.ndarray] = [
-        np.ascontiguousarray(each).view() for each in (points_um, first, straight_pieces(shapes))
+        np.ascontiguousarray(each).view() for each in (points_um, first, straight_pieces(drawn))
     ]
     for array in arrays:
         array.flags.writeable = False  # or numba would compile for each mixture of writeable and not
-    return _first_meetings(*arrays)
+    steps, shares = _first_meetings(*arrays)
+    if bodies:
+        at_step, at_share = first_contacts(bodies, points_um, first)
+        is_sooner = (at_step >= 0) & ((steps < 0) | (at_step + at_share < steps + shares))
+        steps[is_sooner], shares[is_sooner] = at_step[is_sooner], at_share[is_sooner]
+    return steps, shares
 
 
-def parted(shapes: list[shapely.Geometry], from_um: Floats, to_um: Floats) -> Bools:
+def parted(shapes: Sequence[CutShape], from_um: Floats, to_um: Floats) -> Bools:
     """Which of the straight lines between these points meet the shapes."""
     if not shapes:
         return np.zeros(len(from_um), bool)
-    ends_um = np.hstack([from_um, to_um]).reshape(-1, 2)
+    ends_um = np.hstack([from_um, to_um]).reshape(-1, from_um.shape[1])
     return first_meetings(shapes, ends_um, np.arange(0, len(ends_um) + 1, 2))[0] >= 0
 
 

@@ -4,6 +4,7 @@ import numpy as np
 
 from tadpole.anatomy.cells import Cells, somata_um
 from tadpole.anatomy.draws import Somata, draw, draw_length
+from tadpole.anatomy.headings import draw_headings, level_headings
 from tadpole.errors import InputError
 from tadpole.model.cell_types import Dendrite, DiscDendrite, LineDendrite, MeasuredDendrite, MeasuredDendrites
 from tadpole_base.values import Floats, Ints
@@ -14,14 +15,17 @@ _REDRAWS = 10_000
 def draw_dendrites(
     dendrite: Dendrite | None, somata: Somata, noise: MeasuredDendrites, rng: np.random.Generator
 ) -> Floats:
-    """x0, y0, x1, y1 for each soma; NaN for a type whose dendrite is not a line."""
-    x, somata_um = somata.x_um, np.column_stack([somata.x_um, somata.y_um])
+    """The two ends for each soma, side by side; NaN for a type whose dendrite is not a line."""
+    x, somata_um = somata.x_um, somata.places_um
     if isinstance(dendrite, LineDendrite):
-        angle = np.radians(draw(dendrite.angle_deg, somata, rng))
-        half = np.stack([np.cos(angle), np.sin(angle)]) * draw_length(dendrite.length_um, somata, rng) / 2
+        if dendrite.direction is None:
+            headings = level_headings(np.radians(draw(dendrite.angle_deg, somata, rng)))
+        else:
+            headings = draw_headings(dendrite.direction, len(x), rng)
+        half = headings.T[: somata_um.shape[1]] * draw_length(dendrite.length_um, somata, rng) / 2
         return np.hstack([somata_um - half.T, somata_um + half.T])
     if not isinstance(dendrite, MeasuredDendrite):
-        return np.full((len(x), 4), np.nan)
+        return np.full((len(x), 2 * somata_um.shape[1]), np.nan)
     ventral, dorsal = _heights(dendrite, len(x), noise, rng, somata.type_name).T
     base = noise.base_y_um if dendrite.hangs_from_y_um is None else dendrite.hangs_from_y_um - dorsal
     return np.column_stack([x, base + ventral, x, base + dorsal])
@@ -59,12 +63,12 @@ def _heights(
 
 def halves_of_lines(cells: Cells) -> tuple[Ints, Floats]:
     """A line grows both ways from its point nearest to the soma. Gives each half's cell, and its two ends."""
-    ends_um = cells.dendrite_um.reshape(-1, 2, 2)
+    ends_um = cells.dendrite_ends_um
     line_um = ends_um[:, 1] - ends_um[:, 0]
     (owners,) = np.nonzero((line_um**2).sum(axis=1) > 0)
     ends_um, line_um = ends_um[owners], line_um[owners]
     along = ((somata_um(cells)[owners] - ends_um[:, 0]) * line_um).sum(axis=1) / (line_um**2).sum(axis=1)
     roots_um = ends_um[:, 0] + along.clip(0, 1)[:, None] * line_um
-    halves_um = np.stack([np.repeat(roots_um, 2, axis=0), ends_um.reshape(-1, 2)], axis=1)
+    halves_um = np.stack([np.repeat(roots_um, 2, axis=0), ends_um.reshape(-1, cells.dimensions)], axis=1)
     has_length = np.linalg.norm(halves_um[:, 1] - halves_um[:, 0], axis=1) > 1e-3
     return np.repeat(owners, 2)[has_length], halves_um[has_length]

@@ -25,6 +25,11 @@ class Somata(NamedTuple):
     x_um: Floats
     y_um: Floats  # with two sides, from the midline
     rows: Ints | None = None  # in the table of somata, if they come from one
+    z_um: Floats | None = None  # in a volume
+
+    @property
+    def places_um(self) -> Floats:
+        return np.column_stack([each for each in (self.x_um, self.y_um, self.z_um) if each is not None])
 
 
 def draw(distribution: Distribution, somata: Somata, rng: np.random.Generator) -> Floats:

@@ -14,6 +14,8 @@ from tadpole_base.values import Floats
 
 def place_somata(model: Model, seed: int, side: int) -> dict[str, list[Somata]]:
     """The somata of each type, for each of its morphologies."""
+    if model.tissue.is_volume:
+        return _in_volume(model, seed)
     tissue, walls = model.tissue, barrier_shapes(model)
     slots = _take_slots(model, stream(seed, "turns", side))
     somata: dict[str, list[Somata]] = {name: [] for name in model.types}
@@ -24,7 +26,7 @@ def place_somata(model: Model, seed: int, side: int) -> dict[str, list[Somata]]:
         match cell_type.placement:
             case InSegments():
                 xy = np.stack([slots[name], np.zeros_like(slots[name])], axis=-1)
-            case InRegion(count=count, shape=shape):
+            case InRegion(count=count, shape=str(shape)):
                 free = _free_ground(shape, model, own_walls, f"types.{name}.placement.shape")
                 xy = _scatter(free, count * tissue.repeats, rng).reshape(tissue.repeats, count, 2)
             case InTable(somata=rows):
@@ -39,6 +41,22 @@ def place_somata(model: Model, seed: int, side: int) -> dict[str, list[Somata]]:
             _check_ground(members, model, own_walls, name)
             _check_grades(cell_type, morphology, own)
             somata[name].append(own)
+    return somata
+
+
+def _in_volume(model: Model, seed: int) -> dict[str, list[Somata]]:
+    from tadpole.anatomy.solids.bodies import barrier_bodies
+    from tadpole.anatomy.solids.placement import somata_in_volume  # numba is slow to import
+
+    walls = barrier_bodies(model)
+    somata: dict[str, list[Somata]] = {name: [] for name in model.types}
+    for name, cell_type in model.types.items():
+        x_um, y_um, z_um = somata_in_volume(model, name, walls, stream(seed, "somata", name)).T
+        group = np.searchsorted([end for end, _ in cell_type.morphologies], x_um)
+        for index, (_, morphology) in enumerate(cell_type.morphologies):
+            rows = np.flatnonzero(group == index)
+            somata[name].append(Somata(name, x_um[rows], y_um[rows], rows, z_um[rows]))
+            _check_grades(cell_type, morphology, somata[name][-1])
     return somata
 
 

@@ -7,11 +7,12 @@ import logging
 import math
 from collections.abc import Callable
 from functools import cache
-from typing import Any
+from typing import Annotated, Any
 
 import numpy as np
 
 from tadpole.anatomy.draws import Somata, draw, draw_length
+from tadpole.anatomy.headings import draw_headings, even_headings, level_headings
 from tadpole.model.cell_types import Morphology
 from tadpole.model.cues import ShapesCue
 from tadpole.model.distributions import Distribution
@@ -22,6 +23,9 @@ from tadpole_base.values import Floats, Records, joined_records
 
 PRIMARY, SECONDARY, DENDRITE = range(3)  # a cell's stems; its further dendrites count on from DENDRITE
 NONE = -1
+# In space a random turn is uniform over a disc of this times noise_rad. About each axis it then has the
+# variance that it has in the plane.
+DISC_OF_NOISE = 2 / math.sqrt(3)
 _USUAL_FILOPODIA_UM = 8.0
 _STILL = 1e-9  # µm/h: the speed of a cell that drew 0 or less
 Streams = Callable[..., np.random.Generator]  # a generator for each purpose
@@ -49,6 +53,8 @@ class Sprout(KernelRecord):
     x_um: float
     y_um: float
     angle_rad: float
+    z_um: float  # this and the heading serve in a volume
+    heading: Annotated[Floats, (float, 3)]
     on: int  # the lineage of the sprout that it starts from; NONE if it starts at its own x and y
     branch_um: float  # how far along that sprout
     start_h: float  # NaN if the schedule says when
@@ -125,7 +131,10 @@ def _axons(
 ) -> Records:
     sprouts = draw_habits(model, axon, stem, somata, side, streams)
     angle_rng, length_rng = rng.spawn(2)
-    sprouts["angle_rad"] = np.radians(draw(axon.angle_deg, somata, angle_rng))
+    if axon.angle_deg is not None:
+        _set_angles(sprouts, np.radians(draw(axon.angle_deg, somata, angle_rng)), somata)
+    elif axon.direction is not None:
+        _set_headings(sprouts, draw_headings(axon.direction, len(sprouts), angle_rng))
     sprouts["angle_rad"] *= np.where(sprouts["is_commissural"], -1, 1)
     if axon.length_um is not None:
         sprouts["length_um"] = draw_length(axon.length_um, somata, length_rng)
@@ -139,14 +148,32 @@ def _dendrites(
     first_rad, stems = streams("first stem").uniform(0, math.tau, len(counts)), []
     for index in range(int(counts.max(initial=0))):
         sprouts = draw_habits(model, dendrite, DENDRITE + index, somata, side, streams)
-        if dendrite.angle_deg is None:
-            sprouts["angle_rad"] = first_rad + math.tau * index / counts.clip(min=1)
+        if dendrite.angle_deg is not None:
+            _set_angles(
+                sprouts, np.radians(draw(dendrite.angle_deg, somata, streams("angle", index))), somata
+            )
+        elif dendrite.direction is not None:
+            _set_headings(
+                sprouts, draw_headings(dendrite.direction, len(counts), streams("angle", index), index)
+            )
+        elif model.tissue.is_volume:
+            _set_headings(sprouts, even_headings(index, counts, streams("first stem")))
         else:
-            sprouts["angle_rad"] = np.radians(draw(dendrite.angle_deg, somata, streams("angle", index)))
+            sprouts["angle_rad"] = first_rad + math.tau * index / counts.clip(min=1)
         if dendrite.length_um is not None:
             sprouts["length_um"] = draw_length(dendrite.length_um, somata, streams("length", index))
         stems.append(sprouts[index < counts])
     return stems
+
+
+def _set_angles(sprouts: Records, angle_rad: Floats, somata: Somata) -> None:
+    sprouts["angle_rad"] = angle_rad
+    if somata.z_um is not None:
+        sprouts["heading"] = level_headings(angle_rad)
+
+
+def _set_headings(sprouts: Records, headings: Floats) -> None:
+    sprouts["heading"], sprouts["angle_rad"] = headings, np.arctan2(headings[:, 1], headings[:, 0])
 
 
 def draw_habits(
@@ -164,6 +191,8 @@ def draw_habits(
     sprouts["cell"], sprouts["type"] = np.arange(len(sprouts)), list(model.types).index(somata.type_name)
     sprouts["stem"], sprouts["lineage"], sprouts["on"] = stem, stem, NONE
     sprouts["x_um"], sprouts["y_um"] = somata.x_um, -somata.y_um if crossing else somata.y_um
+    if somata.z_um is not None:
+        sprouts["z_um"] = somata.z_um
     sprouts["side"] = -side if crossing else side
     if crossing and stem == PRIMARY:
         sprouts["is_commissural"] = True
@@ -183,7 +212,8 @@ def draw_habits(
         sprouts["noise_rad"] = value("noise", neurite.noise_rad, 0, math.pi)
     if neurite.persistence_um is not None:
         persistence_um = value("persistence", neurite.persistence_um, 1e-9)
-        sprouts["noise_rad"] = _noise_rad(model.tissue.step_um / persistence_um)
+        noise_rad = _noise_in_space_rad if model.tissue.is_volume else _noise_rad
+        sprouts["noise_rad"] = noise_rad(model.tissue.step_um / persistence_um)
 
     for name, response in neurite.cues.items():
         own = sprouts["responses"][:, sorted(model.cues).index(name)]
@@ -223,3 +253,10 @@ def _noise_rad(step_over_persistence: Floats) -> Floats:
     return np.interp(
         np.sqrt(step_over_persistence), np.sqrt(-np.log(np.sinc(noise_rad / math.pi))), noise_rad
     )
+
+
+def _noise_in_space_rad(step_over_persistence: Floats) -> Floats:
+    """Turns within a disc of radius r keep 2 (r sin r + cos r − 1)/r² of the heading, which is 0 near 2.33."""
+    radius = np.linspace(0, 2.33, 4096)
+    kept = 2 * np.sinc(radius / math.pi) - np.sinc(radius / math.tau) ** 2
+    return np.interp(np.sqrt(step_over_persistence), np.sqrt(-np.log(kept)), radius) / DISC_OF_NOISE

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from tadpole.anatomy.cells import Cells
 from tadpole.anatomy.sprouts import NONE
 from tadpole.animal.animal import Animal
 from tadpole.growth.neurites import COLUMNS, Neurites
@@ -18,24 +19,28 @@ def check_consistency(animal: Animal, in_order: bool = True) -> None:
     cells, axons, crossings, swimming = animal.cells, animal.axons, animal.crossings, animal.swimming
     if cells.type_names != tuple(animal.model.types) or not np.isin(cells.side, (-1, 1)).all():
         raise Damage("its cells' types or sides are not the model's")
-    _same_length(cells, "type", "side", "x_um", "y_um", "dendrite_um", "dendrite_radius_um")
+    _same_length(cells, "type", "side", "x_um", "y_um", "z_um", "dendrite_um", "dendrite_radius_um")
+    if cells.dendrite_um.shape[1:] != (2 * cells.dimensions,):
+        raise Damage("its cells' dendrites do not have the dimensions of their somata")
+    if axons is not None and (cells.z_um is not None) != animal.model.tissue.is_volume:
+        raise Damage("its cells do not have the dimensions of its tissue")
     _within(cells.type, len(cells.type_names), "a cell is of type")
     _same_length(animal.connectome, "pre", "post", "synapses")
     _within(np.r_[animal.connectome.pre, animal.connectome.post], len(cells), "a connection names cell")
     for neurites, part in (axons, "axon"), (animal.dendrites, "dendrite"):
         if neurites is not None:
-            _check_neurites(neurites, len(cells), part, in_order)
+            _check_neurites(neurites, cells, part, in_order)
     for removed in (cells.removed, *(injury.removed for injury in animal.injuries)):
         _within(np.empty(0, int) if removed is None else removed, len(cells), "a lesion removed cell")
     regrown = [injury.regrowth.grown for injury in animal.injuries if injury.regrowth]
     for pieces in filter(None, (*regrown, *(injury.lost for injury in animal.injuries))):
-        _check_neurites(pieces, len(cells), "neurite", in_order)
+        _check_neurites(pieces, cells, "neurite", in_order)
     regrowths = [injury.regrowth for injury in animal.injuries if injury.regrowth]
     for seen in filter(None, (animal.sightings, *(regrowth.sightings for regrowth in regrowths))):
         _same_length(seen, "tick", "cell", "lineage", "side", "stem", "count", "points_um")
         _within(seen.cell, len(cells), "a track names cell")
     if crossings is not None:
-        _same_length(crossings, "axon", "pre", "post", "x_um", "y_um", "luck", "path_um")
+        _same_length(crossings, "axon", "pre", "post", "x_um", "y_um", "z_um", "luck", "path_um")
         _within(crossings.axon, len(axons or ()), "a crossing names axon")
         _within(np.r_[crossings.pre, crossings.post], len(cells), "a crossing names cell")
     if swimming is not None:
@@ -51,14 +56,14 @@ def check_consistency(animal: Animal, in_order: bool = True) -> None:
             _within(swimming.bursts.origin, len(cells), "a burst starts in cell")
 
 
-def _check_neurites(neurites: Neurites, cells: int, part: str, in_order: bool) -> None:
+def _check_neurites(neurites: Neurites, cells: Cells, part: str, in_order: bool) -> None:
     _same_length(neurites, *COLUMNS)
-    _within(neurites.cell, cells, f"one of its {part}s grows from cell")
+    _within(neurites.cell, len(cells), f"one of its {part}s grows from cell")
     _within(neurites.first, len(neurites.points_um) + 1, f"one of its {part}s starts at point")
     if (
         len(neurites.first) != len(neurites) + 1
         or (neurites.counts < 0).any()
-        or neurites.points_um.shape[1:] != (2,)
+        or neurites.points_um.shape[1:] != (cells.dimensions,)
         or (neurites.time_h is not None and neurites.time_h.shape != (len(neurites.points_um),))
         or ((neurites.emergence < 0) | (neurites.emergence > neurites.counts)).any()
     ):

@@ -47,7 +47,9 @@ def array_of(model: Model, physiology: Physiology | None, cells: Cells) -> Array
             "This run had no electrodes. Add physiology.electrodes = "
             "{ grid = [8, 8], pitch_um = 200, reach_um = 50 } to the model, and simulate again."
         )
-    places_um, cells_um = settings.places_um(model.tissue.extent_um), somata_um(cells)
+    depth_um = None if cells.z_um is None else model.tissue.z_um or (float(cells.z_um.min()), 0.0)
+    places_um, cells_um = settings.places_um(model.tissue.extent_um, depth_um), somata_um(cells)
+    places_um = places_um[:, : cells.dimensions]  # imported cells may lie flat
     audible = np.flatnonzero(cells.alive & np.isfinite(cells_um).all(axis=1))
     somata, electrodes = KDTree(cells_um[audible]), KDTree(places_um)
     count = somata.count_neighbors(electrodes, settings.reach_um)

@@ -18,6 +18,7 @@ from tadpole.growth.cone import NEVER
 from tadpole.growth.cue_levels import levels_at
 from tadpole.growth.engine import Engine
 from tadpole.growth.rules.rule import Rule
+from tadpole.growth.volume.cue_levels import levels_in_space
 from tadpole.model.load import DEFAULT, load_model
 from tadpole.model.model import Model
 from tadpole.model.options import option_keys
@@ -115,14 +116,24 @@ class Growth:
         """The animal as it stands now, with the synapses of what has grown."""
         return self._animal()
 
-    def level(self, cue: str, x_um: ArrayLike, y_um: ArrayLike) -> Floats:
-        """A cue's level now, at places that NumPy can broadcast. The right side has y < 0."""
+    def level(self, cue: str, x_um: ArrayLike, y_um: ArrayLike, z_um: ArrayLike | None = None) -> Floats:
+        """A cue's level now, at places that NumPy can broadcast. The right side has y < 0, and a volume a z."""
         plan = self._engine.plan
         if cue not in (names := sorted(plan.model.cues)):
             raise InputError(f"There is no cue '{cue}'. {did_you_mean(str(cue), names)}")
-        x, y = (np.array(each, float) for each in np.broadcast_arrays(x_um, y_um))
+        if (z_um is not None) != plan.model.tissue.is_volume:
+            raise InputError(
+                "In level, a place has an x_um and a y_um, and a z_um if the tissue is a volume."
+            )
+        x, y, z = (
+            np.array(each, float) for each in np.broadcast_arrays(x_um, y_um, 0 if z_um is None else z_um)
+        )
         time_h = self.ticks * plan.world.clock.tick_h
-        levels = levels_at(plan.world.cues, names.index(cue), x.ravel(), y.ravel(), LEFT, time_h)
+        if z_um is None:
+            levels = levels_at(plan.world.cues, names.index(cue), x.ravel(), y.ravel(), LEFT, time_h)
+        else:
+            places_um = np.column_stack([x.ravel(), y.ravel(), z.ravel()])
+            levels = levels_in_space(plan.world.cues, names.index(cue), places_um, time_h)
         return levels[:, 0].reshape(x.shape)[()]
 
     def __repr__(self) -> str:

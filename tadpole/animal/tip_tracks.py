@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
+from tadpole.anatomy.cells import coordinates
 from tadpole.anatomy.sprouts import DENDRITE
 from tadpole.errors import InputError
 from tadpole.growth.neurites import Neurites
@@ -38,17 +39,24 @@ def tracks_table(
     table["neurite"] = table.groupby(_NAME, sort=False).ngroup()
     table["length_um"] = table["count"] * model.tissue.step_um
     table["survives"] = table["neurite"] < len(neurites)
-    columns = ["cell", "neurite", "time_h", "x_um", "y_um", "length_um", "dendrite", "survives"]
+    columns = [
+        "cell",
+        "neurite",
+        "time_h",
+        *coordinates(neurites.points_um),
+        "length_um",
+        "dendrite",
+        "survives",
+    ]
     return table.sort_values(["neurite", "time_h", "count"], ignore_index=True)[columns]
 
 
 def _frame(
     source: Neurites | Tracks, rows: np.ndarray, time_h: np.ndarray, count: np.ndarray
 ) -> pd.DataFrame:
-    x_um, y_um = source.points_um.T
     named = {
         "cell": source.cell[rows],
         "lineage": source.lineage[rows],
         "dendrite": source.stem[rows] >= DENDRITE,
     }
-    return pd.DataFrame(named | {"time_h": time_h, "count": count, "x_um": x_um, "y_um": y_um})
+    return pd.DataFrame(named | {"time_h": time_h, "count": count} | coordinates(source.points_um))

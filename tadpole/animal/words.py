@@ -101,7 +101,8 @@ def describe_activity(animal: Animal) -> list[str]:
     if activity.bursts:
         places = [place_of(cells, cell) for cell in activity.bursts.origin[:_MOST_PLACES]]
         which = "Bursts" if len(activity.bursts) <= _MOST_PLACES else f"The first {_MOST_PLACES} bursts"
-        lines.append(f"{which} start at these x and y in µm: {', '.join(f'({each})' for each in places)}.")
+        axes = "x and y" if cells.z_um is None else "x, y and z"
+        lines.append(f"{which} start at these {axes} in µm: {', '.join(f'({each})' for each in places)}.")
     lines += [_stimulus(each) for each in activity.stimuli if not (physiology.touch and each.name == TOUCH)]
     if cells.removed is not None:
         planned = {*physiology.stimuli, *([TOUCH] if physiology.touch and physiology.touch.cells else [])}
@@ -116,10 +117,8 @@ describe_swimming = describe_activity
 
 
 def place_of(cells: Cells, cell: int) -> str:
-    """A soma's x and y in µm. An imported cell may have no y."""
-    return ", ".join(
-        f"{at:z.0f}" if np.isfinite(at) else "unknown" for at in (cells.x_um[cell], cells.y_um[cell])
-    )
+    """A soma's place in µm. An imported cell may have no y."""
+    return ", ".join(f"{at:z.0f}" if np.isfinite(at) else "unknown" for at in cells.places_um[cell])
 
 
 def _stimulus(stimulus: Stimulated) -> str:

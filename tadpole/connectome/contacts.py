@@ -105,7 +105,7 @@ def cross_lines(
                     if count < len(found):  # a step can cross a tree twice, and each has a luck of its own
                         key = course.key ^ post.key ^ (piece - post.first)
                         luck = uniform(key, (k - course.first) * cells + post.cell)
-                        _write(found[count], axon, course, points, k, along, post.cell, luck)
+                        write_contact(found[count], axon, course, points, k, along, post.cell, luck)
                     count += 1
     return count
 
@@ -152,22 +152,26 @@ def enter_discs(
                 known = disc.steps if disc.contact >= own else math.inf
                 if known <= steps or disc.cell == course.cell or disc.side != course.side:
                     continue
-                along = _entry(ax - disc.x, ay - disc.y, bx - ax, by - ay, disc.radius, low, high)
+                x, y, dx, dy = ax - disc.x, ay - disc.y, bx - ax, by - ay
+                beyond = x * x + y * y - disc.radius * disc.radius
+                along = entry(dx * dx + dy * dy, -(x * dx + y * dy), beyond, low, high)
                 if along >= 0 and steps + along < known:
                     if disc.contact < own:
                         disc.contact, count = count, count + 1
                     disc.steps = steps + along
                     if disc.contact < len(found):
                         luck = uniform(course.key, disc.cell)
-                        _write(found[disc.contact], axon, course, points, k, along, disc.cell, luck)
+                        write_contact(found[disc.contact], axon, course, points, k, along, disc.cell, luck)
     return count
 
 
 @inlined
-def _entry(x: float, y: float, dx: float, dy: float, radius: float, low: float, high: float) -> float:
-    """The least share of a step from (x, y), between `low` and `high`, that lies in a disc at 0; or −1."""
-    square, toward = dx * dx + dy * dy, -(x * dx + y * dy)
-    discriminant = toward * toward - square * (x * x + y * y - radius * radius)
+def entry(square: float, toward: float, beyond: float, low: float, high: float) -> float:
+    """The least share of a step, between `low` and `high`, that lies in a disc or a ball; or −1.
+
+    For a step d that starts at p from the centre, `square` is d·d, `toward` is −p·d, and `beyond` is p·p − r².
+    """
+    discriminant = toward * toward - square * beyond
     if discriminant < 0:
         return -1.0
     half = math.sqrt(discriminant)
@@ -176,7 +180,7 @@ def _entry(x: float, y: float, dx: float, dy: float, radius: float, low: float, 
 
 
 @inlined
-def _write(
+def write_contact(
     new: Contact, axon: int, course: Course, points: Floats, k: int, along: float, post: int, luck: float
 ) -> None:
     new.axon, new.post, new.luck = axon, post, luck

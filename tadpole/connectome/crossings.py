@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from tadpole.anatomy.cells import Cells
+from tadpole.anatomy.cells import Cells, coordinates
 from tadpole.connectome.connectome import Connectome
 from tadpole.model.interactions import Synapses
 from tadpole_base.values import Bools, Floats, Ints, Value
@@ -28,9 +28,14 @@ class Crossings(Value):
     y_um: Floats
     luck: Floats  # uniform in [0, 1)
     path_um: Floats | None = None  # along the axon from its soma; format 1 did not keep it
+    z_um: Floats | None = None  # in a volume
 
     def __len__(self) -> int:
         return len(self.axon)
+
+    @property
+    def places_um(self) -> Floats:
+        return np.column_stack([each for each in (self.x_um, self.y_um, self.z_um) if each is not None])
 
     def only(self, chosen: Bools | Ints) -> "Crossings":
         """Some of the crossings, by a mask or by their numbers."""
@@ -50,4 +55,6 @@ class Crossings(Value):
         """One row a crossing."""
         import pandas as pd
 
-        return pd.DataFrame({name: getattr(self, name) for name in ("pre", "post", "axon", "x_um", "y_um")})
+        return pd.DataFrame(
+            {"pre": self.pre, "post": self.post, "axon": self.axon} | coordinates(self.places_um)
+        )

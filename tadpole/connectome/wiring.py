@@ -7,6 +7,8 @@ import shapely
 
 from tadpole.anatomy.barriers import synapse_regions
 from tadpole.anatomy.cells import LEFT, Cells
+from tadpole.anatomy.solids.bodies import region_bodies
+from tadpole.anatomy.solids.queries import inside
 from tadpole.connectome.contacts import (
     Contact,
     Course,
@@ -18,11 +20,14 @@ from tadpole.connectome.contacts import (
     index_spots,
 )
 from tadpole.connectome.crossings import Crossings
+from tadpole.connectome.passages import ContactInSpace, enter_balls, pass_dendrites
+from tadpole.connectome.volume import index_balls, index_dendrites
 from tadpole.growth.neurites import Neurites
 from tadpole.growth.noise import neurite_keys
 from tadpole.growth.square_grid import Grid, index_lines, make_grid
 from tadpole.limits import check_limit
 from tadpole.model.model import Model
+from tadpole.model.solids import solids_in
 from tadpole_base.values import Bools, Floats, Ints, Records
 
 
@@ -36,32 +41,41 @@ def find_crossings(
 ) -> Crossings:
     """Where each axon, from its emergence on, meets another cell's dendrite on its side; in order of axons.
 
-    Each crossing of a line or of the grown `dendrites` counts. A disc counts once for a pair of cells, at the
-    place in it that is nearest to the soma along the axon. Each axon's points before `since` are skipped.
+    Each crossing of a line or of the grown `dendrites` counts, and in a volume each passage within reach. A
+    disc or a ball counts once for a pair of cells, at the place in it that is nearest to the soma along the
+    axon. Each axon's points before `since` are skipped.
     """
     courses = _courses(axons, seed, since)
-    found = _on_lines(model, cells, axons, courses)
-    if dendrites:
-        found = np.concatenate([found, _on_trees(model, cells, axons, courses, dendrites, seed)])
-    kept = np.flatnonzero(_may_connect(model, cells, axons, found["axon"], found["x_um"], found["y_um"]))
+    is_volume = model.tissue.is_volume
+    if is_volume:
+        found = _in_passing(model, cells, axons, courses, dendrites)
+    else:
+        found = _on_lines(model, cells, axons, courses)
+        if dendrites:
+            found = np.concatenate([found, _on_trees(model, cells, axons, courses, dendrites, seed)])
+    at_um = [found[name] for name in ("x_um", "y_um", "z_um")[: cells.dimensions]]
+    kept = np.flatnonzero(_may_connect(model, cells, axons, found["axon"], *at_um))
     if cells.dendrite_radius_um is not None:
         courses["key"] = neurite_keys(seed, "discs", axons.cell, 0 * axons.cell)  # one luck a pair of cells
-        entries = _in_discs(model, cells, axons, courses, cells.dendrite_radius_um)
+        entries = (_in_balls if is_volume else _in_discs)(
+            model, cells, axons, courses, cells.dendrite_radius_um
+        )
         found, kept = np.concatenate([found, entries]), np.append(kept, len(found) + np.arange(len(entries)))
-    if dendrites or cells.dendrite_radius_um is not None:
+    if dendrites or is_volume or cells.dendrite_radius_um is not None:
         kept = kept[np.lexsort([found["steps"][kept], found["axon"][kept]])]
     axon, post, x_um, y_um, luck, steps = (
         found[name][kept] for name in ("axon", "post", "x_um", "y_um", "luck", "steps")
     )
-    return Crossings(axon, axons.cell[axon], post, x_um, y_um, luck, steps * model.tissue.step_um)
+    z_um = found["z_um"][kept] if is_volume else None
+    return Crossings(axon, axons.cell[axon], post, x_um, y_um, luck, steps * model.tissue.step_um, z_um)
 
 
-def _may_connect(
-    model: Model, cells: Cells, axons: Neurites, axon: Ints, x_um: Floats, y_um: Floats
-) -> Bools:
+def _may_connect(model: Model, cells: Cells, axons: Neurites, axon: Ints, *at_um: Floats) -> Bools:
     """Which of these places on these axons are clear of their origins, and within their `synapses_in`."""
-    may = np.ones(len(axon), bool)
-    if clear_um := model.synapses.clear_um:
+    may, (x_um, y_um, *_), clear_um = np.ones(len(axon), bool), at_um, model.synapses.clear_um
+    if clear_um and model.tissue.is_volume:
+        may &= np.linalg.norm(np.transpose(at_um) - cells.places_um[axons.cell[axon]], axis=1) >= clear_um
+    elif clear_um:
         soma_x = cells.x_um[axons.cell]
         start_x = axons.points_um[np.minimum(axons.first[:-1] + axons.emergence, axons.first[1:] - 1), 0]
         for origin_x in soma_x, np.where(axons.side != cells.side[axons.cell], start_x, soma_x):
@@ -69,7 +83,28 @@ def _may_connect(
     for name, region in synapse_regions(model).items():
         own = cells.of_type(name)[axons.cell][axon]
         may[own] &= shapely.intersects_xy(region, x_um[own], y_um[own] * axons.side[axon[own]])
+    for name, cell_type in model.types.items():
+        if solids := solids_in(cell_type.synapses_in):
+            own = cells.of_type(name)[axons.cell][axon]
+            bodies = region_bodies(solids, model.tissue, f"types.{name}.synapses_in")
+            may[own] &= inside(bodies, np.transpose(at_um)[own])
     return may
+
+
+def _in_passing(
+    model: Model, cells: Cells, axons: Neurites, courses: Records, trees: Neurites | None
+) -> Records:
+    pieces, index = index_dendrites(model, cells, trees)
+    if not len(pieces.points):
+        return ContactInSpace.empty()
+    return _collected(pass_dendrites, courses, axons.points_um, pieces, index, np.empty((len(cells), 2), int))
+
+
+def _in_balls(model: Model, cells: Cells, axons: Neurites, courses: Records, radius_um: Floats) -> Records:
+    if not (radius_um > 0).any():
+        return ContactInSpace.empty()
+    may = _may_connect(model, cells, axons, np.arange(len(axons)).repeat(axons.counts), *axons.points_um.T)
+    return _collected(enter_balls, courses, axons.points_um, *index_balls(model, cells, radius_um), may)
 
 
 def _on_lines(model: Model, cells: Cells, axons: Neurites, courses: Records) -> Records:
@@ -128,8 +163,9 @@ def _courses(neurites: Neurites, seed: int, since: Ints | int = 0) -> Records:
 
 def _collected(search: Callable[..., int], courses: Records, points_um: Floats, *others: object) -> Records:
     """A kernel that had too little room for its contacts asks for more. Room that is unused costs nothing."""
-    found = Contact.empty(len(points_um) // 2)
+    kind = ContactInSpace if points_um.shape[1] == 3 else Contact
+    found = kind.empty(len(points_um) // 2)
     while (count := search(courses, points_um, *others, found)) > len(found):
         check_limit("crossings", count, "The number of places where axons meet dendrites")
-        found = Contact.empty(count)
+        found = kind.empty(count)
     return found[:count]

@@ -37,6 +37,19 @@ def read_grid(path: str | Path) -> Floats:
     return _from_npy(data, path) if is_npy else _from_text(path)
 
 
+def read_stack(path: str | Path) -> Floats | None:
+    """The numbers of a NumPy file with three dimensions. Any other file is left to `read_grid`."""
+    try:
+        array = np.lib.format.read_array(io.BytesIO(read_bytes(path)), allow_pickle=False)
+    except Exception:
+        return None
+    if array.ndim != 3 or array.dtype.kind not in "biuf":
+        return None
+    for index in np.argwhere(~np.isfinite(array))[:1]:
+        raise InputError(f"{path}, element {index.tolist()}: {array[*index]} is not a number. Fill it in.")
+    return array.astype(float)
+
+
 def _from_npy(data: bytes, path: str | Path) -> Floats:
     remedy = "Save a two-dimensional array of real numbers with numpy.save."
     try:

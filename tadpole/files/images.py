@@ -2,6 +2,7 @@
 
 import io
 import logging
+import math
 import re
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -32,7 +33,9 @@ _ORIENTATION = 274
 
 class Image(NamedTuple):
     pixels: np.ndarray  # the top row first; with a last axis of channels, until one is chosen
-    pixel_um: tuple[float, float] | None  # its width and height, if the file states them
+    pixel_um: (
+        tuple[float, ...] | None
+    )  # its width and height, and in a stack its depth, if the file states them
 
 
 def is_image(path: str | Path) -> bool:
@@ -42,8 +45,8 @@ def is_image(path: str | Path) -> bool:
     return head.startswith((_PNG, *_TIFF))
 
 
-def read_image(path: str | Path, channel: int | None = None) -> Image:
-    """The pixels of one channel, counted from 1, as a viewer shows them."""
+def read_image(path: str | Path, channel: int | None = None, may_be_stack: bool = False) -> Image:
+    """The pixels of one channel, counted from 1, as a viewer shows them. A stack has a first axis of planes."""
     content = read_bytes(path)
     try:
         image, orientation = (_png if content.startswith(_PNG) else _tiff)(io.BytesIO(content), path)
@@ -53,13 +56,18 @@ def read_image(path: str | Path, channel: int | None = None) -> Image:
         raise InputError(
             f"{path} cannot be read as an image ({excerpt(str(error))}). Save it as a plain TIFF or PNG."
         ) from error
+    if image.pixels.ndim == 4 and not may_be_stack:
+        raise InputError(
+            f"{path} is a stack of images. Save one plane of it, or a projection, "
+            "or make the tissue a volume with tissue.z_um."
+        )
     pixels, pixel_um = _one_channel(image.pixels, channel, path), image.pixel_um
     if pixels.dtype.kind not in "biuf" or not np.isfinite(pixels).all():
         raise InputError(f"{path} has pixels that are not numbers. Fill them in, such as with 0.")
     is_turned, reversed_axes = _UPRIGHT.get(orientation, (0, ()))
     if is_turned:
-        pixels, pixel_um = pixels.T, pixel_um and (pixel_um[1], pixel_um[0])
-    return Image(np.flip(pixels, reversed_axes), pixel_um)
+        pixels, pixel_um = pixels.swapaxes(-1, -2), pixel_um and (pixel_um[1], pixel_um[0], *pixel_um[2:])
+    return Image(np.flip(pixels, [axis - 2 for axis in reversed_axes]), pixel_um)
 
 
 def _one_channel(pixels: np.ndarray, channel: int | None, path: str | Path) -> np.ndarray:
@@ -106,16 +114,35 @@ def _tiff(file: io.BytesIO, path: str | Path) -> tuple[Image, int]:
     with tifffile.TiffFile(file) as tiff:
         series: Any = tiff.series[0]
         page, sizes = series.keyframe, dict(zip(series.axes, series.shape, strict=True))
-        check_limit("map_points", sizes["X"] * sizes["Y"], f"The number of pixels in {path}")
-        if len(tiff.series) > 1 or any(size > 1 for axis, size in sizes.items() if axis not in "XYCS"):
-            raise InputError(f"{path} is a stack of images. Save one plane of it, or a projection.")
-        pixels = np.moveaxis(series.asarray(), [series.axes.index("Y"), series.axes.index("X")], [0, 1])
-        pixels = pixels.reshape(sizes["Y"], sizes["X"], -1)
+        deep = [axis for axis, size in sizes.items() if size > 1 and axis not in "XYCS"]
+        if len(tiff.series) > 1 or len(deep) > 1 or "T" in deep:
+            raise InputError(
+                f"{path} is a stack of images in time, or of several kinds. "
+                "Save one plane of it, a projection, or for a volume one stack along z."
+            )
+        shape = [sizes[axis] for axis in (*deep, "Y", "X")]
+        check_limit("map_points", math.prod(shape), f"The number of pixels in {path}")
+        order = [series.axes.index(axis) for axis in (*deep, "Y", "X")]
+        pixels = np.moveaxis(series.asarray(), order, range(len(order))).reshape(*shape, -1)
         if {1, 2} & set(page.extrasamples):
             pixels = _without_opacity(pixels, path)
         if page.photometric == tifffile.PHOTOMETRIC.MINISWHITE:
             logging.getLogger(__name__).warning(f"{path} shows high values as dark. The values are read.")
-        return Image(pixels, _tiff_pixel_um(tiff, page)), int(page.tags.valueof(_ORIENTATION, 1))
+        if (pixel_um := _tiff_pixel_um(tiff, page)) and deep:
+            return Image(pixels, pixel_um + _plane_um(tiff)), int(page.tags.valueof(_ORIENTATION, 1))
+        return Image(pixels, pixel_um), int(page.tags.valueof(_ORIENTATION, 1))
+
+
+def _plane_um(tiff: Any) -> tuple[float, ...]:
+    """The distance between a stack's planes, or nothing if the file does not state it."""
+    stated = dict(re.findall(r'PhysicalSize(\w+)="([^"]*)"', tiff.ome_metadata or ""))
+    imagej = tiff.imagej_metadata or {}
+    if "Z" in stated:
+        spacing, unit = stated["Z"], stated.get("ZUnit", "um")
+    else:
+        spacing, unit = imagej.get("spacing", 0), imagej.get("zunit", imagej.get("unit", ""))
+    plane_um = float(spacing) * _UM_IN.get(column_key(unit), 0)
+    return (plane_um,) if plane_um > 0 else ()
 
 
 def _tiff_pixel_um(tiff: Any, page: Any) -> tuple[float, float] | None:

@@ -1,9 +1,12 @@
 """The growth cone as a Mesa agent."""
 
+import math
 from typing import Any
 
+from tadpole.errors import InputError
 from tadpole.growth.mesa_pool import AgentPool
 from tadpole.growth.neighbours import Neighbour, neighbour_turn
+from tadpole.growth.places import turned_about_z
 from tadpole_base.agent import Agent
 
 
@@ -23,12 +26,13 @@ class GrowthCone(Agent):
     and by any rules. `x_um`, `y_um` and `angle_rad` are in the terms of the `side` on which it grows: y is
     the distance from the midline, and negative until a `crossing` axon has reached it. `steps` counts from
     emergence. Setting `growing` to False, or removing the agent, ends its neurite.
+
+    In a volume it also has a `z_um` and a `heading`, and `angle_rad` is that of its heading about z.
     """
 
     model: Any  # the GrowthModel
     x_um = _kept("x_um", float)
     y_um = _kept("y_um", float)
-    angle_rad = _kept("angle_rad", float)
     steps = _kept("steps", int)
     crossing = _kept("in_commissure", bool)
     growing = _kept("growing", bool)
@@ -37,6 +41,11 @@ class GrowthCone(Agent):
         super().__init__(model)
         self._pool, self._axon = pool, axon
         self._is_plain = all(getattr(type(self), part.__name__) is part for part in _PARTS)
+        if pool.world.space and not self._is_plain:
+            raise InputError(
+                f"{type(self).__name__} has its own version of a part of the step, which works in angles and "
+                "so only in a flat tissue. In a volume, give a rule in `rules`, or override `step` alone."
+            )
         cone = pool.cones[axon]
         sprout = pool.world.sprouts[cone["sprout"]]
         self.cell, self.side = int(sprout["cell"]), int(sprout["side"])
@@ -44,6 +53,31 @@ class GrowthCone(Agent):
         self.order, self.pioneer = int(cone["order"]), bool(cone["pioneer"])
         self.secondary = self.order > 0
         pool.place(axon, x_um, y_um)
+
+    @property
+    def z_um(self) -> float:
+        return float(self._pool.cones[self._axon]["z_um"]) if self._pool.world.space else 0.0
+
+    @property
+    def heading(self) -> tuple[float, float, float]:
+        """A unit vector."""
+        if not self._pool.world.space:
+            return math.cos(self.angle_rad), math.sin(self.angle_rad), 0.0
+        x, y, z = self._pool.cones[self._axon]["heading"].tolist()
+        return x, y, z
+
+    @property
+    def angle_rad(self) -> float:
+        if self._pool.world.space:
+            return math.atan2(self.heading[1], self.heading[0])
+        return float(self._pool.cones[self._axon]["angle_rad"])
+
+    @angle_rad.setter
+    def angle_rad(self, angle_rad: float) -> None:
+        cone = self._pool.cones[self._axon]
+        if self._pool.world.space:
+            cone["heading"] = turned_about_z(self.heading, float(angle_rad - self.angle_rad))
+        cone["angle_rad"] = angle_rad
 
     def step(self) -> None:
         """Sense, decide and act, as `tadpole.growth.step.step` has it for both engines."""

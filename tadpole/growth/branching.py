@@ -11,6 +11,7 @@ from numba import literal_unroll
 from tadpole.anatomy.sprouts import Sprout
 from tadpole.growth.cone import NEVER, Cone
 from tadpole.growth.noise import ANGLE, SIDE, THRESHOLD, derived, normal, uniform
+from tadpole.growth.places import part
 from tadpole.growth.pool import Counts, Pool
 from tadpole.growth.world import World
 from tadpole_base.inlining import inlined
@@ -113,7 +114,7 @@ def _daughter(cone: Cone, pool: Pool, world: World, which: int, turn_rad: float)
     new.order = cone.order + 1
     new.steps_before = cone.steps_before + new.branch
     new.start_tick = counts.tick + 1
-    new.angle_rad += turn_rad
+    part(new, cone, world, turn_rad, which == _RULES_BRANCH)
     new.weight *= 2.0 ** -world.sprouts[cone.sprout].S
     new.give_up -= new.branch
     if new.in_commissure:

@@ -27,7 +27,8 @@ def group_sizes(paths_um: Sequence[Floats], stretch_um: float = 50, within_um: f
     sizes = []
     for start in range(0, len(stations_um) - 1, _SAMPLES):
         stretch = heights_um[:, start : start + _SAMPLES + 1]
-        spanning = stretch[~np.isnan(stretch).any(axis=1)]
+        spanning = stretch[~np.isnan(stretch).any(axis=(1, 2))]
+        spanning = spanning.reshape(len(spanning), stretch[0].size)
         if len(spanning) > 1:
             sizes.append(np.bincount(fclusterdata(spanning, within_um, "distance", "chebyshev"))[1:])
         elif len(spanning):
@@ -58,6 +59,7 @@ def bundling(paths_um: Sequence[Floats], fewest: int = 3, within_um: float = 1) 
 
 
 def _heights_um(path_um: Floats, stations_um: Floats) -> Floats:
-    """y where the path, walked from its end of lower x, first passes each station; NaN where it does not."""
-    x_um, y_um = (path_um if path_um[0, 0] <= path_um[-1, 0] else path_um[::-1]).T
-    return np.interp(stations_um, np.maximum.accumulate(x_um), y_um, left=np.nan, right=np.nan)
+    """y, and any z, where the path from its end of lower x first passes each station; else NaN."""
+    x_um, *others_um = (path_um if path_um[0, 0] <= path_um[-1, 0] else path_um[::-1]).T
+    reached_um = np.maximum.accumulate(x_um)
+    return np.transpose([np.interp(stations_um, reached_um, each, np.nan, np.nan) for each in others_um])

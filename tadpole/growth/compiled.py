@@ -14,14 +14,15 @@ from tadpole.growth.cone import NEVER, Cone
 from tadpole.growth.engine import Engine, Report
 from tadpole.growth.neurites import Neurites
 from tadpole.growth.plan import Plan, PoolPlan
-from tadpole.growth.point_blocks import PointIndex, empty_index, show_in_blocks, with_room_for
+from tadpole.growth.point_blocks import PointIndex, empty_index, with_room_for
 from tadpole.growth.pool import Counts, Point, Pool, Trail
 from tadpole.growth.room import check_growth, clear_away, has_room, new_pool, with_room
-from tadpole.growth.search import Grids
+from tadpole.growth.search import Grids, Near, show_points
 from tadpole.growth.square_grid import TOUCH_UM, Grid, index_lines, make_grid
 from tadpole.growth.step import ask_if_still, lay, step
 from tadpole.growth.surprises import warn_of_surprises
 from tadpole.growth.ticks import begin_tick, end_tick, has_news
+from tadpole.growth.volume.point_chains import Chains, empty_chains
 from tadpole.growth.world import World
 from tadpole_base.cores import usable_cores
 from tadpole_base.jit import is_cached, kernel
@@ -45,7 +46,7 @@ class CompiledEngine(Engine):
         )
         self._worlds = [plan.world._replace(stops=start.stops) for start in starts]
         self._pools = [new_pool(start, plan) for start in starts]
-        self._indices: dict[int, PointIndex] = {}  # of the pools that are under way
+        self._indices: dict[int, PointIndex | Chains] = {}  # of the pools that are under way
         self._sizes = np.zeros(len(starts))
         self._steps_at_once = _FIRST_STEPS_WITH_RULES if len(plan.world.rules) else _STEPS_AT_ONCE
 
@@ -70,14 +71,8 @@ class CompiledEngine(Engine):
     def advance_to(self, ticks: int | None, report: Report = lambda steps: None) -> None:
         if self._pools and not self.ticks_passed:  # this compiles here, where Ctrl-C can reach it
             index, none = _index_points(self.plan), np.empty(0, int)
-            _run(
-                self._pools[0],
-                self.plan.world,
-                Grids(index.grid, none, none, index),
-                self.plan.remodels,
-                0,
-                0,
-            )
+            near = index if isinstance(index, Chains) else Grids(index.grid, none, none, index)
+            _run(self._pools[0], self.plan.world, near, self.plan.remodels, 0, 0)
         if not self._fields:
             self._grow_pools(NEVER if ticks is None else ticks, report)
         while self._fields and (self.running if ticks is None else self.ticks_passed < ticks):
@@ -113,12 +108,9 @@ class CompiledEngine(Engine):
         pool, world = self._pools[index], self._worlds[index]
         if index not in self._indices:
             self._indices[index] = _index_points(self.plan)
-        points = self._indices[index] = with_room_for(self._indices[index], len(pool.points))
-
+        near = self._near(index)
         began_s = time.perf_counter()
-        lacks_room = _run(
-            pool, world, Grids(*self._walls, points), self.plan.remodels, ticks, self._steps_at_once
-        )
+        lacks_room = _run(pool, world, near, self.plan.remodels, ticks, self._steps_at_once)
         is_quick = time.perf_counter() - began_s < _LONGEST_WAIT_S / 4
         self._steps_at_once = min(self._steps_at_once * (4 if is_quick else 1), _STEPS_AT_ONCE)
 
@@ -128,6 +120,12 @@ class CompiledEngine(Engine):
             del self._indices[index]
         if lacks_room:
             self._pools[index] = with_room(pool, world)
+
+    def _near(self, index: int) -> Near:
+        if isinstance(points := self._indices[index], Chains):
+            return points
+        points = self._indices[index] = with_room_for(points, len(self._pools[index].points))
+        return Grids(*self._walls, points)
 
     def _laid(self) -> float:
         return sum(pool.counts[0].points for pool in self._pools)
@@ -164,23 +162,24 @@ def _index_walls(plan: Plan) -> tuple[Grid, Ints, Ints]:
     return of_walls, *index_lines(of_walls, walls, ground.step_um + 2 * TOUCH_UM)
 
 
-def _index_points(plan: Plan) -> PointIndex:
+def _index_points(plan: Plan) -> PointIndex | Chains:
     world = plan.world
     points = int(plan.steps) + sum(len(start.points) for start in plan.pools)
-    return empty_index(
-        world.ground.bounds_um, world.steering.reach_um, points * bool(world.kinds["senses"].any())
-    )
+    points *= bool(world.kinds["senses"].any())
+    if world.space:
+        return empty_chains(world.steering.reach_um, points)
+    return empty_index(world.ground.bounds_um, world.steering.reach_um, points)
 
 
 @kernel(bare=True, _nrt=False)
-def _run(pool: Pool, world: World, near: Grids, remodels: bool | None, ticks: int, most_steps: int) -> bool:
+def _run(pool: Pool, world: World, near: Near, remodels: bool | None, ticks: int, most_steps: int) -> bool:
     """Take ticks until so many have passed, or the pool needs Python. Gives whether it needs more room."""
     counts: Counts = pool.counts[0]
     work = 0
     while counts.active and counts.next_tick < ticks and counts.failed_rule == NONE and work < most_steps:
         if not has_room(pool, world):
             return True
-        show_in_blocks(pool, world.kinds, near.points)  # a cone senses only what was laid before this tick
+        show_points(near, pool, world.kinds)  # a cone senses only what was laid before this tick
         begin_tick(pool, world)
         is_eventful = remodels is not None or counts.tick == counts.next_start
         for i in range(counts.active):

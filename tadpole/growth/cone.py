@@ -4,6 +4,7 @@ Each field says what a daughter gets at a branch: its parent's value if it is `i
 value again if it is `fresh`. A new field needs only its line here.
 """
 
+from tadpole.anatomy.solids.vectors import Triple
 from tadpole.anatomy.sprouts import NONE
 from tadpole_base.records import Index, KernelRecord, fresh, inherited
 
@@ -121,6 +122,13 @@ class Waiting(KernelRecord):
 
 class Cone(Waiting, Tree, Branching, Retraction, Pace, Commissure, Turning, Stepping, Kinship):
     """One neurite while it grows. The record is kept when it has ended."""
+
+
+class ConeInSpace(Cone):
+    """A cone of a volume. Its `angle_rad`, from x toward y, follows its heading only where rules need it."""
+
+    z_um: float = inherited()
+    heading: Triple = inherited()  # a unit vector
 
 
 # These are renumbered when what has been withdrawn is cleared away.

@@ -15,16 +15,19 @@ from tadpole_base.values import Floats, Ints, Records
 
 LINEAR, EXPONENTIAL, SOURCE, MAP, SHAPES, SECRETED = range(6)
 EAST, NORTH, WEST, SOUTH = 1, 2, 4, 8  # bits, for the neighbours to which a point of a field is open
-_SOURCE_RADIUS_UM = 1.0  # within this a source's gradient grows no steeper
+SOURCE_RADIUS_UM = 1.0  # within this a source's gradient grows no steeper
 
 
-class Pull(KernelRecord):
-    """One cue, or one point of a cue that has many sources."""
-
+class Switched(KernelRecord):
     cue: Index
     kind: int
     on_h: float
     off_h: float
+
+
+class Pull(Switched):
+    """One cue, or one point of a cue that has many sources."""
+
     x: float  # its origin, its source, or the corner of its grid
     y: float
     dx: float  # its direction, or the spacing of its grid
@@ -74,7 +77,7 @@ def levels_at(cues: Cues, cue: int, x: Floats, y: Floats, side: int, time_h: flo
 
 
 @inlined
-def is_on(pull: Pull, time_h: float) -> bool:
+def is_on(pull: Switched, time_h: float) -> bool:
     return pull.on_h <= time_h < pull.off_h
 
 
@@ -94,7 +97,7 @@ def steady_gradient(pull: Pull, cues: Cues, x: float, y: float) -> tuple[float, 
         steepness = math.exp(-pull.decay * ((x - pull.x) * pull.dx + (y - pull.y) * pull.dy))
         return steepness * pull.dx, steepness * pull.dy
     if pull.kind == SOURCE:
-        r = max(math.hypot(x - pull.x, y - pull.y), _SOURCE_RADIUS_UM)
+        r = max(math.hypot(x - pull.x, y - pull.y), SOURCE_RADIUS_UM)
         slope = source_slope(r, pull.decay)
         return slope * (x - pull.x) / r, slope * (y - pull.y) / r
     if pull.kind == MAP:
@@ -110,7 +113,7 @@ def level_of(pull: Pull, cues: Cues, x: float, y: float, side: int) -> float:
     if pull.kind == EXPONENTIAL:
         return -math.expm1(-pull.decay * ((x - pull.x) * pull.dx + (y - pull.y) * pull.dy)) / pull.decay
     if pull.kind == SOURCE:
-        return source_field(max(math.hypot(x - pull.x, y - pull.y), _SOURCE_RADIUS_UM), pull.decay)
+        return source_field(max(math.hypot(x - pull.x, y - pull.y), SOURCE_RADIUS_UM), pull.decay)
     if pull.kind == SECRETED:
         return _in_field(pull, cues, x, y * side)[0]
     return level_of_pattern(pull, cues, x, y)
@@ -125,8 +128,8 @@ def level_of_pattern(pull: Pull, cues: Cues, x: float, y: float) -> float:
 @inlined
 def _on_map(pull: Pull, levels: Floats, x: float, y: float) -> tuple[float, float, float]:
     """The height and gradient of the bilinear surface through the map. Beyond its rim, those at the rim."""
-    u = _within((x - pull.x) / pull.dx, pull.columns - 1.0)
-    v = _within((y - pull.y) / pull.dy, pull.rows - 1.0)
+    u = within((x - pull.x) / pull.dx, pull.columns - 1.0)
+    v = within((y - pull.y) / pull.dy, pull.rows - 1.0)
     column, row = min(int(u), pull.columns - 2), min(int(v), pull.rows - 2)
     below = pull.first_level + row * pull.columns + column
     above = below + pull.columns
@@ -140,7 +143,7 @@ def _on_map(pull: Pull, levels: Floats, x: float, y: float) -> tuple[float, floa
 @inlined
 def _in_shapes(pull: Pull, cues: Cues, x: float, y: float) -> float:
     """1 if a ray from the point passes an odd number of edges, and otherwise 0."""
-    band = pull.first_list + int(_within((y - pull.y) / pull.dy, pull.rows - 1.0))
+    band = pull.first_list + int(within((y - pull.y) / pull.dy, pull.rows - 1.0))
     is_inside = False
     for edge in range(cues.lists[band], cues.lists[band + 1]):
         is_inside ^= ray_passes(x, y, cues.edges, edge)
@@ -173,8 +176,8 @@ def field_corner(pull: Pull, cues: Cues, x: float, y: float, which: int) -> tupl
 
     The points lie at the centres of the field's squares, and its walls are measured in squares.
     """
-    u = _within((x - pull.x) / pull.dx, pull.columns - 1e-6)
-    v = _within((y - pull.y) / pull.dy, pull.rows - 1e-6)
+    u = within((x - pull.x) / pull.dx, pull.columns - 1e-6)
+    v = within((y - pull.y) / pull.dy, pull.rows - 1e-6)
     column, row = math.floor(u - 0.5) + which % 2, math.floor(v - 0.5) + which // 2
     weight = (1 - abs(u - 0.5 - column)) * (1 - abs(v - 0.5 - row)) + 1e-9
     column, row = min(max(column, 0), pull.columns - 1), min(max(row, 0), pull.rows - 1)
@@ -195,6 +198,6 @@ def is_walled_off(pull: Pull, cues: Cues, u: float, v: float, to_u: float, to_v:
 
 
 @inlined
-def _within(value: float, most: float) -> float:
+def within(value: float, most: float) -> float:
     """From 0 up to `most`, whatever a rule has asked for."""
     return min(value, most) if value > 0 else 0.0

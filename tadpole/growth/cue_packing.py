@@ -56,8 +56,7 @@ def _pulls(name: str, cue: Cue, model: Model, arrays: _Arrays) -> Records:
     pulls = Pull.new(len(cue.points_um) if isinstance(cue, SourceCue) else 1)
     pulls["on_h"], pulls["off_h"] = cue.span_h
     if isinstance(cue, LinearCue | ExponentialCue):
-        angle = math.radians(cue.direction_deg)
-        pulls["dx"], pulls["dy"] = math.cos(angle), math.sin(angle)
+        pulls["dx"], pulls["dy"], _ = cue.unit_vector
     match cue:
         case LinearCue():
             pulls["kind"] = LINEAR

@@ -21,10 +21,10 @@ from tadpole_base.inlining import inlined
 
 # The angles of the filopodia on each side of the heading.
 _FAN_RAD = np.radians([15.0, 45.0, 75.0])
-_FAN_COS, _FAN_SIN = np.cos(_FAN_RAD), np.sin(_FAN_RAD)
-_FAN_SPREAD = float(_FAN_SIN @ _FAN_SIN)
+FAN_COS, FAN_SIN = np.cos(_FAN_RAD), np.sin(_FAN_RAD)
+_FAN_SPREAD = float(FAN_SIN @ FAN_SIN)
 _EDGE_UM = 1.0
-_SHARPEST_TURN_RAD = math.radians(30)  # that filopodia give in one step
+SHARPEST_TURN_RAD = math.radians(30)  # that filopodia give in one step
 
 
 @inlined
@@ -60,26 +60,29 @@ def cue_turn(cone: Cone, world: World, cos: float, sin: float, time_h: float) ->
             gx, gy = gradient_of(pull, cues, cone.x_um, cone.y_um, sprout.side)
         turn += sensitivity * (gy * cos - gx * sin)
     if felt:
-        turn += min(max(felt, -_SHARPEST_TURN_RAD), _SHARPEST_TURN_RAD)
+        turn += min(max(felt, -SHARPEST_TURN_RAD), SHARPEST_TURN_RAD)
     return turn
 
 
 @inlined
 def _felt_slope(pull: Pull, cues: Cues, cone: Cone, cos: float, sin: float, length_um: float) -> float:
-    """The slope to the left that three pairs of filopodia feel. For a smooth cue it is the gradient.
-
-    What that slope leaves unexplained of their contrasts is an edge, which counts as if it were 1 µm wide.
-    """
+    """The slope to the left that three pairs of filopodia feel. For a smooth cue it is the gradient."""
     contrasts = (
         _contrast(pull, cues, cone, cos, sin, length_um, 0),
         _contrast(pull, cues, cone, cos, sin, length_um, 1),
         _contrast(pull, cues, cone, cos, sin, length_um, 2),
     )
+    return slope_of(contrasts, length_um)
+
+
+@inlined
+def slope_of(contrasts: tuple[float, float, float], length_um: float) -> float:
+    """What a slope leaves unexplained of the contrasts is an edge, which counts as if it were 1 µm wide."""
     slope = edge = 0.0
     for pair in range(3):
-        slope += contrasts[pair] * _FAN_SIN[pair] / (2 * length_um * _FAN_SPREAD)
+        slope += contrasts[pair] * FAN_SIN[pair] / (2 * length_um * _FAN_SPREAD)
     for pair in range(3):
-        edge += abs(contrasts[pair] - slope * 2 * length_um * _FAN_SIN[pair]) / 3
+        edge += abs(contrasts[pair] - slope * 2 * length_um * FAN_SIN[pair]) / 3
     return slope + np.sign(slope) * edge / _EDGE_UM
 
 
@@ -88,7 +91,7 @@ def _contrast(
     pull: Pull, cues: Cues, cone: Cone, cos: float, sin: float, length_um: float, pair: int
 ) -> float:
     """The level at the tip of a pair's left filopodium, less that at the tip of its right one."""
-    ahead_um, aside_um = length_um * _FAN_COS[pair], length_um * _FAN_SIN[pair]
+    ahead_um, aside_um = length_um * FAN_COS[pair], length_um * FAN_SIN[pair]
     x, y = cone.x_um + ahead_um * cos, cone.y_um + ahead_um * sin
     left = level_of_pattern(pull, cues, x - aside_um * sin, y + aside_um * cos)
     right = level_of_pattern(pull, cues, x + aside_um * sin, y - aside_um * cos)

@@ -9,6 +9,7 @@ from tadpole.errors import InputError
 from tadpole.growth.cone import NEVER, Cone
 from tadpole.growth.neurites import Neurites
 from tadpole.growth.ordering import parents_first
+from tadpole.growth.places import depth_um
 from tadpole.growth.plan import Plan
 from tadpole.growth.pool import Point, Pool
 from tadpole.growth.world import World
@@ -24,7 +25,8 @@ def harvest(pools: Sequence[Pool], plan: Plan, only: Sequence[Bools] | None = No
     def column(name: str) -> np.ndarray:
         return np.concatenate([np.empty(0, Cone.dtype[name]), *(cones[name] for cones in each)])
 
-    if not np.isfinite(column("angle_rad")).all():
+    dimensions, heading = (3, "heading") if plan.world.space else (2, "angle_rad")
+    if not all(np.isfinite(cones[heading]).all() for cones in each):
         raise InputError(
             "A cue turned a growth cone by more than any number. Lower the sensitivities, or move "
             "the origin_um of an exponential cue to the edge of the tissue that it points away from."
@@ -40,7 +42,7 @@ def harvest(pools: Sequence[Pool], plan: Plan, only: Sequence[Bools] | None = No
     first = np.append(0, np.cumsum(laid[order]))
 
     first_point = np.where(grown, first[place[:-1]], NONE)
-    points_um, time_h = np.empty((first[-1], 2)), np.empty(first[-1] * plan.model.has_clock)
+    points_um, time_h = np.empty((first[-1], dimensions)), np.empty(first[-1] * plan.model.has_clock)
     for pool, start in zip(pools, starts, strict=False):
         _gather(pool, plan.world, first_point[start:], side[start:], points_um, time_h)
 
@@ -72,5 +74,7 @@ def _gather(pool: Pool, world: World, first: Ints, side: Ints, points_um: Floats
             row = first[point.cone] + point.count
             points_um[row, 0] = point.x_um
             points_um[row, 1] = point.y_um * side[point.cone]
+            if points_um.shape[1] == 3:
+                points_um[row, 2] = depth_um(point)
             if len(time_h):
                 time_h[row] = pool.trails[i].tick * world.clock.tick_h

@@ -1,5 +1,7 @@
 """Measurements of axons and trees."""
 
+from functools import reduce
+
 import numpy as np
 
 from tadpole.anatomy.sprouts import NONE
@@ -7,9 +9,14 @@ from tadpole.growth.neurites import Neurites
 from tadpole_base.values import Floats
 
 
+def lengths_of(vectors: Floats) -> Floats:
+    """The length of each row, in the plane or in space."""
+    return reduce(np.hypot, vectors.T)
+
+
 def length_um(path_um: Floats) -> float:
     """The length along a path; 0 for a single point."""
-    return float(np.hypot(*np.diff(path_um, axis=0).T).sum())
+    return float(lengths_of(np.diff(path_um, axis=0)).sum())
 
 
 def tortuosity(path_um: Floats) -> float:
@@ -26,7 +33,7 @@ def tree_sizes(neurites: Neurites, cells: int) -> dict[str, np.ndarray]:
     grown = neurites.counts > 1
     parent, branch = (each[grown & (neurites.parent != NONE)] for each in (neurites.parent, neurites.branch))
     is_tip = grown & ~np.isin(np.arange(len(neurites)), parent[branch == neurites.counts[parent] - 1])
-    along_um = np.append(0, np.hypot(*np.diff(neurites.points_um, axis=0).T).cumsum())
+    along_um = np.append(0, lengths_of(np.diff(neurites.points_um, axis=0)).cumsum())
     lengths_um = along_um[neurites.first[1:][grown] - 1] - along_um[neurites.first[:-1][grown]]
     order = np.zeros(cells, int)
     np.maximum.at(order, neurites.cell[grown], neurites.order[grown])

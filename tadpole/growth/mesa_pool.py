@@ -8,10 +8,12 @@ import numpy as np
 import shapely
 
 from tadpole.anatomy.sprouts import NONE
+from tadpole.growth import geometry
 from tadpole.growth import step as parts
 from tadpole.growth.cone import NEVER, Cone
 from tadpole.growth.mesa_index import LOOK_AHEAD_STEPS, Surroundings, show_in_stretches
 from tadpole.growth.neighbours import Neighbour
+from tadpole.growth.pace import time_h
 from tadpole.growth.plan import Plan, PoolPlan
 from tadpole.growth.pool import Counts, Pool
 from tadpole.growth.room import check_growth, clear_away, has_room, new_pool, with_room
@@ -21,7 +23,6 @@ from tadpole.growth.world import World
 from tadpole_base.jit import kernel
 from tadpole_base.values import Ints, Records
 
-_PLAIN_CONE = np.dtype((np.void, Cone.dtype))  # its fields are several times quicker to reach from Python
 _DONE, _MUST_LOOK, _RULE_FAILED = range(3)
 
 
@@ -93,13 +94,14 @@ class AgentPool:
                 check_growth([self.pool], self._plan)
 
     def direction(self, index: int) -> tuple[float, float]:
-        return parts.direction(self.pool.cones[index], self.world, self._near(index))
+        return geometry.direction(self.pool.cones[index], self.world, self._near(index))
 
     def guidance(self, index: int, cos: float, sin: float) -> float:
-        return parts.guidance(self.pool.cones[index], self.pool, self.world, float(cos), float(sin))
+        ahead, now_h = (float(cos), float(sin)), time_h(self.pool, self.world)
+        return geometry.guidance(self.pool.cones[index], self.world, ahead, now_h)
 
     def noise(self, index: int) -> float:
-        return parts.noise(self.pool.cones[index], self.world)
+        return geometry.noise(self.pool.cones[index], self.world)
 
     def neighbour(self, index: int) -> Neighbour | None:
         cone: Cone = self.pool.cones[index]
@@ -135,7 +137,7 @@ class AgentPool:
 
     def _take(self, pool: Pool) -> None:
         self.pool = pool
-        self.cones = pool.cones.view(_PLAIN_CONE)
+        self.cones = pool.cones.view((np.void, pool.cones.dtype))  # far quicker to reach from Python
         self.points, self.withdrawn = pool.counts["points"], pool.counts["withdrawn"]
         self._starting = np.empty_like(pool.active)
         self._senses = self.world.kinds["senses"].tolist()

@@ -10,7 +10,7 @@ from tadpole.model.interactions import Fasciculation
 from tadpole_base.inlining import inlined
 
 _OPPOSED = ("line", "direction", "ignored", "mirrored")
-_LINE, _DIRECTION, _IGNORED, _MIRRORED = range(4)
+LINE, DIRECTION, IGNORED, MIRRORED = range(4)
 
 
 class Neighbour(NamedTuple):
@@ -43,21 +43,21 @@ def neighbour_turn(
     opposed, aim_ahead_um = steering.opposed, steering.aim_ahead_um
     if sensitivity < 0:  # along the neighbour's normal, on the side where the tip lies
         tip_on_left = math.sin(their_angle) * dx - math.cos(their_angle) * dy >= 0
-        return -sensitivity * _shortest(their_angle + (math.pi if tip_on_left else -math.pi) / 2 - angle)
-    if abs(_shortest(their_angle - angle)) > math.pi / 2:  # the neighbour grew the other way
-        if opposed == _LINE:
+        return -sensitivity * shortest(their_angle + (math.pi if tip_on_left else -math.pi) / 2 - angle)
+    if abs(shortest(their_angle - angle)) > math.pi / 2:  # the neighbour grew the other way
+        if opposed == LINE:
             their_angle += math.pi
-        elif opposed == _MIRRORED:
+        elif opposed == MIRRORED:
             their_angle = math.pi - their_angle
-        elif opposed == _IGNORED:
+        elif opposed == IGNORED:
             return 0.0
     if aim_ahead_um:  # at where the neighbour is one step on
         their_angle = math.atan2(
             dy + aim_ahead_um * math.sin(their_angle), dx + aim_ahead_um * math.cos(their_angle)
         )
-    return sensitivity * _shortest(their_angle - angle)
+    return sensitivity * shortest(their_angle - angle)
 
 
 @inlined
-def _shortest(turn: float) -> float:
+def shortest(turn: float) -> float:
     return turn - math.tau * np.rint(turn * (1 / math.tau))

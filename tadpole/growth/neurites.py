@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from tadpole.anatomy.cells import coordinates
 from tadpole.anatomy.sprouts import DENDRITE, NONE
 from tadpole_base.values import Bools, Floats, Ints, Value
 
@@ -27,7 +28,7 @@ class Neurites(Value):
     emergence: Ints  # how many of its points come before it emerges from crossing the midline
     branch: Ints  # which point of its parent it starts from; −1 if it has no parent
     first: Ints  # neurite i has points_um[first[i] : first[i + 1]]
-    points_um: Floats  # x, y; the right side has y < 0
+    points_um: Floats  # x, y, and z in a volume; the right side has y < 0
     parent: Ints = _ABSENT  # −1 at the soma
     order: Ints = _ABSENT  # how many branchings lie between it and the soma
     stem: Ints = _ABSENT  # whose keys it grows by: 0 the primary's, 1 the secondary's, from 2 a dendrite's
@@ -64,7 +65,7 @@ class Neurites(Value):
 
     def points_of(self, chosen: Bools) -> Floats:
         """The points of the chosen neurites together, each from its emergence."""
-        return np.vstack([np.empty((0, 2)), *(self.path(int(i), True) for i in np.flatnonzero(chosen))])
+        return np.vstack([self.points_um[:0], *(self.path(int(i), True) for i in np.flatnonzero(chosen))])
 
     def steps_from_soma(self) -> Ints:
         """How many steps lie between the soma and each one's first point."""
@@ -103,7 +104,7 @@ class Neurites(Value):
 
         axon = np.repeat(np.arange(len(self)), self.counts)
         table: dict[str, Any] = {"axon": axon, "cell": self.cell[axon], "secondary": self.secondary[axon]}
-        table |= {"x_um": self.points_um[:, 0], "y_um": self.points_um[:, 1]}
+        table |= coordinates(self.points_um)
         table |= {"parent": self.parent[axon], "order": self.order[axon]}
         return pd.DataFrame(table if self.time_h is None else table | {"time_h": self.time_h})
 

@@ -10,7 +10,8 @@ from tadpole_base.values import Ints
 
 _GOLDEN, _FIRST, _SECOND = map(np.uint64, (0x9E3779B97F4A7C15, 0xBF58476D1CE4E5B9, 0x94D049BB133111EB))
 _POSITIVE = 2**63 - 1
-THRESHOLD, ANGLE, SIDE, RULES = -1, -2, -3, -4  # purposes; a branch takes a positive one
+# Purposes. A branch takes a positive one, and the rules count down from theirs.
+THRESHOLD, ANGLE, SIDE, RULES, ROLL = -1, -2, -3, -4, -(2**61)
 
 
 def neurite_keys(seed: int, purpose: str, cell: Ints, lineage: Ints) -> Ints:
@@ -52,3 +53,15 @@ def derived(key: int, purpose: int) -> int:
 def wobble(key: int, count: int, noise_rad: float) -> float:
     """The random part of a turn, uniform within ±`noise_rad`."""
     return noise_rad * (2 * uniform(key, count) - 1)
+
+
+@inlined
+def in_unit_disc(key: int, count: int) -> tuple[float, float]:
+    """A uniform point. Each half of a draw gives one coordinate, and a point outside is drawn again."""
+    bits = _bits(key, count)
+    while True:
+        u = np.int64(bits >> np.uint64(32)) * 2.0**-31 - 1
+        v = np.int64(bits & np.uint64(2**32 - 1)) * 2.0**-31 - 1
+        if u * u + v * v <= 1:
+            return u, v
+        bits = _bits(int(np.int64(bits >> np.uint64(1))), 1)

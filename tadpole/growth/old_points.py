@@ -6,10 +6,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from tadpole.anatomy.cuts import CutShape
+from tadpole.anatomy.solids.vectors import minus, row_of, unit
 from tadpole.anatomy.sprouts import NONE
 from tadpole.growth.neurites import Neurites
 from tadpole.growth.packing import commissural_kind_of, kind_of
-from tadpole.growth.pool import Point
+from tadpole.growth.places import flat_or_in_space, set_heading
+from tadpole.growth.pool import Point, PointInSpace
 from tadpole_base.jit import kernel
 from tadpole_base.records import KernelRecord
 from tadpole_base.values import Bools, Floats, Ints, Records
@@ -22,7 +25,7 @@ class Tracts:
     neurites: Sequence[Neurites]
     types: Ints  # of each cell
     continued: Ints  # for each sprout, the neurite of the first set whose end it starts from; or NONE
-    scar: Floats  # x0, y0, x1, y1 of each straight wall; the right side has y < 0
+    scar: Sequence[CutShape]  # its walls; the right side has y < 0
 
 
 class _OldNeurite(KernelRecord):
@@ -58,11 +61,23 @@ def old_points(among: Tracts, chosen: list[Bools], is_sensed: Bools) -> tuple[Re
         table["cone"] = old_cone(before + np.arange(len(old)))
         tables.append(table[own & (old.counts > 1)])
         before += len(old)
-    points = Point.empty(sum((table["stop"] - table["start"]).sum() for table in tables))
+    kind = PointInSpace if among.neurites[0].points_um.shape[1] == 3 else Point
+    points = kind.empty(sum((table["stop"] - table["start"]).sum() for table in tables))
     angles, laid = np.empty(len(points)), 0
     for old, table in zip(among.neurites, tables, strict=True):
         laid = _lay_old(table, old.points_um, points, angles, laid) if len(table) else laid
     return points, angles
+
+
+def _stay_flat(point: Point, points_um: Floats, row: int, step: int) -> None: ...
+
+
+def _lift_into_space(point: PointInSpace, points_um: Floats, row: int, step: int) -> None:
+    point.z_um = points_um[row, 2]
+    set_heading(point, unit(minus(row_of(points_um, step + 1), row_of(points_um, step))))
+
+
+_lift = flat_or_in_space(_stay_flat, _lift_into_space)
 
 
 @kernel(_nrt=False)
@@ -77,6 +92,7 @@ def _lay_old(neurites: Records, points_um: Floats, points: Records, angles: Floa
             point: Point = points[laid]
             point.x_um = points_um[old.first + count, 0]
             point.y_um = points_um[old.first + count, 1] * old.side
+            _lift(point, points_um, old.first + count, here)
             point.cone = old.cone
             point.count = count
             point.kind = old.commissural_kind if count < old.emergence else old.emerged_kind

@@ -1,5 +1,7 @@
 """The model's walls and sensitivities as the arrays that kernels read."""
 
+from typing import Any
+
 import numpy as np
 import shapely
 
@@ -9,6 +11,7 @@ from tadpole.growth.branching import MOST_NEW_CONES
 from tadpole.growth.cue_packing import pack_cues
 from tadpole.growth.neighbours import pack_steering
 from tadpole.growth.rules.compiler import CompiledRules
+from tadpole.growth.volume.packing import pack_cues_in_space, pack_space
 from tadpole.growth.world import Clock, Ground, Kind, Meeting, World
 from tadpole.limits import check_limit
 from tadpole.model.cues import any_is_timed
@@ -36,16 +39,22 @@ def pack_world(model: Model, sprouts: Records, rules: CompiledRules) -> World:
     kinds["senses"] = meetings["senses"].any(axis=1)
     kinds["is_sensed"] = meetings["senses"].any(axis=0)
 
-    pieces = [straight_pieces(shapes) for shapes in barrier_shapes(model).values()]
+    tissue, midline = model.tissue, model.tissue.midline
+    flat_barriers = {} if tissue.is_volume else barrier_shapes(model)
+    pieces = [straight_pieces(shapes) for shapes in flat_barriers.values()]
     walls = np.vstack([np.empty((0, 4)), *pieces])
     check_limit("barrier_segments", len(walls), "The number of straight pieces in the barriers")
     by_barrier = [
         [stage != COMMISSURE and barrier.stops(name) for barrier in model.barriers.values()]
         for name, stage in _stages(model)
     ]
-    stops = np.repeat(np.array(by_barrier, bool), np.array([len(p) for p in pieces], int), axis=1)
-
-    tissue, midline, cues = model.tissue, model.tissue.midline, pack_cues(model)
+    cues: Any
+    if tissue.is_volume:  # a last column stands for any scar
+        stops = np.array([[*row, True] for row in by_barrier])
+        cues, space = pack_cues_in_space(model), pack_space(model, rules.aims_branches)
+    else:
+        stops = np.repeat(np.array(by_barrier, bool), np.array([len(p) for p in pieces], int), axis=1)
+        cues, space = pack_cues(model), None
     is_elaborate = any_is_timed(model.cues) or sprouts["filopodia_um"].any() or rules.may_change_pace
     return World(
         ground=Ground(*tissue.bounds_um, tissue.step_um, midline.drift_um, midline.emerge_um),
@@ -61,6 +70,7 @@ def pack_world(model: Model, sprouts: Records, rules: CompiledRules) -> World:
         edges=_pack_regions(model, kinds),
         rules=rules.addresses(cues),
         is_elaborate=bool(is_elaborate) or None,
+        space=space,
     )
 
 
@@ -119,7 +129,9 @@ def _pack_regions(model: Model, kinds: Records) -> Floats:
     """The edges of the regions where axons stop. Each kind is told its own, and their bounds."""
     edges = np.empty((0, 4))
     for own, (name, cell_type) in zip(kinds[:-1].reshape(-1, len(STAGES)), model.types.items(), strict=True):
-        if cell_type.stop_in is not None:
+        if model.tissue.is_volume:  # the regions are solids, so this only says that there is one
+            own[:DENDRITE]["last_edge"] = cell_type.stop_in is not None
+        elif isinstance(cell_type.stop_in, str):
             region = shapely.union_all(drawn_areas(cell_type.stop_in, model.tissue, f"types.{name}.stop_in"))
             first, edges = len(edges), np.vstack([edges, straight_pieces(list(shapely.get_parts(region)))])
             keys = ["x0", "y0", "x1", "y1", "first_edge", "last_edge"]

@@ -6,17 +6,20 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from tadpole.anatomy.barriers import straight_pieces
 from tadpole.anatomy.cells import LEFT, RIGHT, Cells
+from tadpole.anatomy.cuts import CutShape, cut_bodies
 from tadpole.anatomy.sprouts import DENDRITE, NONE, PRIMARY
-from tadpole.growth.cone import NEVER, Cone
+from tadpole.growth.cone import NEVER, Cone, ConeInSpace
 from tadpole.growth.expected_size import check_size
 from tadpole.growth.noise import neurite_keys
 from tadpole.growth.old_points import Tracts, old_cone, old_points
 from tadpole.growth.packing import commissural_kind_of, kind_of, pack_world
-from tadpole.growth.pool import Point
+from tadpole.growth.pool import Point, PointInSpace
 from tadpole.growth.rules.compiler import CompiledRules
 from tadpole.growth.rules.rule import Rule
 from tadpole.growth.schedule import plan_waves, schedule_of, split
+from tadpole.growth.volume.packing import walls_with_scar
 from tadpole.growth.world import World
 from tadpole.model.model import Model
 from tadpole_base.values import Bools, Floats, Ints, Records
@@ -63,7 +66,7 @@ def make_plan(
     """Prepare to grow the sprouts, or those of `only` some cells."""
     compiled = CompiledRules(rules, model)
     world = pack_world(model, sprouts, compiled)
-    world, stops = _with_scar(world, np.empty((0, 4)) if among is None else among.scar, model.tissue.sides)
+    world, stops = _with_scar(world, [] if among is None else among.scar, model)
     steps = check_size(sprouts, model.tissue)
     wanted = np.arange(len(sprouts)) if only is None else np.flatnonzero(only[sprouts["cell"]])
     cones, schedule = _cones(sprouts, world, model, seed), schedule_of(model)
@@ -77,7 +80,7 @@ def make_plan(
     pools = []
     for label, members in split(wanted, pool_of(sprouts["side"], sprouts["type"], sprouts["stem"])):
         own, own_sprouts = cones.take(members), sprouts.take(members)  # far quicker than [] for records
-        points, angles = Point.empty(), np.empty(0)
+        points, angles = (PointInSpace if world.space else Point).empty(), np.empty(0)
         own["index"] = own["root"] = np.arange(len(own))
         _link_buds(own, own_sprouts, model.tissue.step_um)
         waves = plan_waves(own, own_sprouts, schedule, seed, world.clock.tick_h)
@@ -106,21 +109,26 @@ def _warn_of_late_starts(pools: Sequence[PoolPlan], world: World) -> None:
         )
 
 
-def _with_scar(world: World, scar: Floats, sides: int) -> tuple[World, dict[int, Bools]]:
+def _with_scar(world: World, scar: Sequence[CutShape], model: Model) -> tuple[World, dict[int, Bools]]:
     """The world with the scar among its walls as each side sees it, and which walls stop each side's cones.
 
     Unlike a barrier, it also stops those that are in the commissure.
     """
-    seen = {side: scar * [1, side, 1, side] for side in (LEFT, RIGHT)[:sides]}
-    owner = np.tile(np.repeat(list(seen), len(scar)), (len(world.stops), 1))
+    if world.space:
+        walls = walls_with_scar(model, cut_bodies(scar, model.tissue)) if scar else world.space.walls
+        return world._replace(space=world.space._replace(walls=walls)), {LEFT: world.stops}
+    pieces = straight_pieces(list(scar))
+    seen = {side: pieces * [1, side, 1, side] for side in (LEFT, RIGHT)[: model.tissue.sides]}
+    owner = np.tile(np.repeat(list(seen), len(pieces)), (len(world.stops), 1))
     stops = {side: np.hstack([world.stops, owner == side]) for side in seen}
     return world._replace(walls=np.vstack([world.walls, *seen.values()]), stops=stops[LEFT]), stops
 
 
 def _cones(sprouts: Records, world: World, model: Model, seed: int) -> Records:
     step_um, tick_h = world.ground.step_um, world.clock.tick_h
-    cones = Cone.new(len(sprouts))
-    for name in ("x_um", "y_um", "angle_rad", "lineage", "order"):
+    kind, in_space = (ConeInSpace, ("z_um", "heading")) if world.space else (Cone, ())
+    cones = kind.new(len(sprouts))
+    for name in ("x_um", "y_um", "angle_rad", "lineage", "order", *in_space):
         cones[name] = sprouts[name]
     cones["sprout"] = np.arange(len(sprouts))
     cones["placed"] = sprouts["on"] == NONE

@@ -2,6 +2,7 @@
 
 from typing import NamedTuple
 
+from tadpole.anatomy.solids.vectors import Triple
 from tadpole_base.inlining import passed_whole
 from tadpole_base.records import Index, Int32, KernelRecord
 from tadpole_base.values import Floats, Ints, Records
@@ -16,6 +17,13 @@ class Point(KernelRecord):
     count: Int32  # its place in its neurite
     kind: Index  # of the cone as it laid this, or else the kind of what has been withdrawn
     next: Int32  # chains the points of a stretch, in Mesa's index
+
+
+class PointInSpace(Point):
+    """A point of a volume. It fills a line of the cache."""
+
+    z_um: float
+    heading: Triple
 
 
 class Trail(KernelRecord):
@@ -33,6 +41,7 @@ class Sighting(KernelRecord):
     lineage: int
     x_um: float
     y_um: float
+    z_um: float
     sprout: Index
     count: Int32  # the place of that point in its neurite
 
@@ -62,7 +71,7 @@ class Pool(NamedTuple):
     active: Ints  # the cones that grow, or are about to
     waves: Records
     points: Records  # in the order in which they were laid
-    angles: Floats  # the heading at each point
+    angles: Floats  # the heading at each point, as an angle from x toward y
     trails: Records  # a Trail for each point, or none at all
     sightings: Records
     memory: Floats  # [cone, rule, number]

@@ -7,6 +7,7 @@ from tadpole.anatomy.sprouts import NONE
 from tadpole.growth.branching import count_tips
 from tadpole.growth.cone import NEVER, Cone
 from tadpole.growth.pace import DUE
+from tadpole.growth.places import copy_pose
 from tadpole.growth.pool import Point, Pool
 from tadpole.growth.world import World
 from tadpole_base.inlining import inlined
@@ -48,7 +49,7 @@ def _step_back(cone: Cone, pool: Pool, world: World) -> None:
     elif not cone.in_commissure:
         cone.steps -= 1
     point: Point = pool.points[cone.tip]
-    cone.x_um, cone.y_um = point.x_um, point.y_um
+    copy_pose(cone, point)
     cone.angle_rad = pool.angles[cone.tip]
     cone.kind = point.kind
     cone.steps_back -= 1

@@ -7,6 +7,7 @@ import numpy as np
 
 from tadpole.anatomy.sprouts import NONE
 from tadpole.growth.cone import Cone
+from tadpole.growth.places import place_of, squared_um2
 from tadpole.growth.point_blocks import (
     PointIndex,
     closest_lanes,
@@ -14,9 +15,12 @@ from tadpole.growth.point_blocks import (
     newest_blocks,
     older_blocks,
     point_in,
+    show_in_blocks,
 )
 from tadpole.growth.pool import Point, Pool
 from tadpole.growth.square_grid import Grid, cell_of
+from tadpole.growth.volume.hashing import bucket_of, cube_of
+from tadpole.growth.volume.point_chains import Chains, show_in_chains
 from tadpole_base.inlining import inlined, passed_whole
 from tadpole_base.intrinsics import first_lane, prefetch
 from tadpole_base.records import KernelRecord
@@ -34,7 +38,7 @@ class Grids(NamedTuple):
 
 
 class Stretch(KernelRecord):
-    """The bounds of a chain of points on one neurite."""
+    """The bounds in x and y of a chain of points on one neurite."""
 
     x0: float
     y0: float
@@ -53,7 +57,16 @@ class InSight(NamedTuple):
     total: Ints  # just one number: how many stretches there are by now
 
 
-Near = Grids | InSight
+Near = Grids | Chains | InSight
+
+
+@singledispatch
+def _show_points(near: Any, pool: Pool, kinds: Records) -> None:
+    """Let the compiled engine's cones find the points that have been laid since this was last called."""
+    show_in_blocks(pool, kinds, near.points)
+
+
+_show_points.register(Chains, show_in_chains)
 
 
 @singledispatch
@@ -94,7 +107,24 @@ def _nearest_in_sight(near: InSight, cone: Cone, reach_um: float, pool: Pool, me
     return best
 
 
-walls_near, nearest_point = inlined(_walls_near), inlined(_nearest_point)
+@_nearest_point.register(Chains)
+def _nearest_in_chains(near: Chains, cone: Any, reach_um: float, pool: Pool, meetings: Records) -> int:
+    best, best_um2 = NONE, reach_um**2
+    low, high = (
+        cube_of(near.hashing, place_of(cone), -reach_um),
+        cube_of(near.hashing, place_of(cone), reach_um),
+    )
+    for k in range(low[2], high[2] + 1):
+        for j in range(low[1], high[1] + 1):
+            for i in range(low[0], high[0] + 1):
+                number = int(near.newest[bucket_of(near.hashing, (i, j, k))])
+                while number != NONE:
+                    best, best_um2 = _better(cone, pool.points, meetings, number, best, best_um2)
+                    number = pool.points[number].next
+    return best
+
+
+walls_near, nearest_point, show_points = inlined(_walls_near), inlined(_nearest_point), inlined(_show_points)
 
 
 @inlined
@@ -123,7 +153,7 @@ def _better(
 ) -> tuple[int, float]:
     """The better of a point and the best so far."""
     point: Point = points[number]
-    um2 = (point.x_um - cone.x_um) ** 2 + (point.y_um - cone.y_um) ** 2
+    um2 = squared_um2(point, cone)
     wins_tie = um2 == best_um2 and best != NONE and _comes_before(point, points[best])
     if (um2 < best_um2 or wins_tie) and _senses(cone, point, meetings):
         return number, um2

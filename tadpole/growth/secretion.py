@@ -10,6 +10,7 @@ import numpy as np
 from tadpole.anatomy.cells import LEFT, RIGHT, Cells, somata_um
 from tadpole.growth.cue_levels import EAST, NORTH, SOUTH, WEST, Cues, Pull, field_corner, is_walled_off
 from tadpole.growth.pool import Pool
+from tadpole.growth.volume.secretion import GridInSpace
 from tadpole.growth.world import World
 from tadpole.model.cues import SecretedCue
 from tadpole.model.model import Model
@@ -39,18 +40,17 @@ class Field:
         self, index: int, name: str, cue: SecretedCue, model: Model, cells: Cells | None, world: World
     ) -> None:
         self._name, self._cue, self._world = name, cue, world
-        self._pulls = world.cues.pulls[world.cues.pulls["cue"] == index]
-        pull: Pull = self._pulls[0]
-        self._own = slice(pull.first_level, pull.first_level + pull.rows * pull.columns)
-        self._levels = world.cues.levels[self._own].reshape(pull.rows, pull.columns)
+        pulls = world.cues.pulls[world.cues.pulls["cue"] == index]
+        self._grid = GridInSpace(pulls, world.cues) if world.space else _FlatGrid(pulls, world.cues)
+        self._levels = self._grid.own(world.cues.levels)
         self._before = self._after = np.zeros(self._levels.shape)
         self._type = None if cue.by is None else list(model.types).index(cue.by)
         self._fixed_um = self._fixed_sources_um(model, cells)
 
         tick_h = world.clock.tick_h
-        a_square = min(pull.dx, pull.dy) / world.ground.step_um
+        a_square = min(self._grid.spacing_um) / world.ground.step_um
         self._ticks_a_step = max(int(min(a_square, _LONGEST_STEP_H / tick_h) + 1e-9), 1)
-        has_walls = _open_links(self._pulls, world.cues) > 0
+        has_walls = self._grid.open_links() > 0
         if self._fixed_um is not None and not has_walls:  # a step then costs little more than a tick in line
             self._ticks_a_step = 1
         self._first_tick = math.floor(cue.span_h[0] / tick_h + 1e-9)
@@ -73,25 +73,26 @@ class Field:
         (on_h, off_h), tick_h = self._cue.span_h, self._world.clock.tick_h
         seconds = _SECONDS_AN_HOUR * max(min(to_tick * tick_h, off_h) - max(from_tick * tick_h, on_h), 0)
         sources_um = self._cones_um(from_tick, pools) if self._fixed_um is None else self._fixed_um
-        shares, pull = np.zeros(self._levels.shape), self._pulls[0]
-        lost = _spread(self._pulls, self._world.cues, sources_um, shares.reshape(-1))
+        shares = np.zeros(self._levels.shape)
+        lost = self._grid.spread(sources_um, shares.reshape(-1))
         if lost and self._fixed_um is not None and from_tick == self._first_tick:
             logging.getLogger(__name__).warning(
                 f"cues.{self._name}: {lost} of its sources give nothing, since they lie outside the tissue, "
                 "on a wall, or in a space that is narrower than its grid. Move them, or lower grid_um."
             )
-        return shares * (self._cue.rate_per_s * seconds / (pull.dx * pull.dy))
+        return shares * (self._cue.rate_per_s * seconds / math.prod(self._grid.spacing_um))
 
     def _fixed_sources_um(self, model: Model, cells: Cells | None) -> Floats | None:
         if self._cue.points_um is not None:
             sides = (LEFT, RIGHT)[: model.tissue.sides]
-            return np.vstack([np.multiply(self._cue.points_um, [1.0, side]) for side in sides])
+            points_um = np.array(self._cue.points_um)
+            return np.vstack([points_um * [1.0, side, 1.0][: points_um.shape[1]] for side in sides])
         if self._cue.site == "cones" or cells is None:
             return None
         return somata_um(cells)[(cells.type == self._type) & cells.alive]
 
     def _cones_um(self, tick: int, pools: Sequence[Pool]) -> Floats:
-        places_um = [np.empty((0, 2))]
+        places_um = [np.empty((0, self._levels.ndim))]
         for pool in pools:
             active, sprouts = pool.active[: pool.counts[0].active], self._world.sprouts
             x_um, y_um, sprout, growing, placed, start_tick = (
@@ -99,18 +100,38 @@ class Field:
                 for name in ("x_um", "y_um", "sprout", "growing", "placed", "start_tick")
             )
             own = growing & placed & (start_tick <= tick) & (sprouts["type"][sprout] == self._type)
-            places_um.append(np.column_stack([x_um, y_um * sprouts["side"][sprout]])[own])
+            z_um = [pool.cones["z_um"][active]] if self._world.space else []
+            places_um.append(np.column_stack([x_um, y_um * sprouts["side"][sprout], *z_um])[own])
         return np.vstack(places_um)
 
     def _solver(self, step_h: float, has_walls: bool) -> "Diffusion":
-        from tadpole.growth.diffusion import AmongWalls, InTheOpen  # SciPy is slow to import
+        from tadpole.growth.diffusion import AmongSolids, AmongWalls, InTheOpen  # SciPy is slow to import
 
-        pull, cue = self._pulls[0], self._cue
+        cue = self._cue
         spread_um2 = cue.diffusion_um2_per_s * _SECONDS_AN_HOUR * step_h
-        rates = spread_um2 / pull.dx**2, spread_um2 / pull.dy**2, cue.decay_per_h * step_h
+        along, decay = [spread_um2 / each**2 for each in self._grid.spacing_um], cue.decay_per_h * step_h
         if has_walls:
-            return AmongWalls(self._world.cues.openings[self._own].reshape(self._levels.shape), *rates)
-        return InTheOpen((pull.rows, pull.columns), *rates)
+            solver = AmongSolids if self._world.space else AmongWalls
+            return solver(self._grid.own(self._world.cues.openings), along, decay)
+        return InTheOpen(self._levels.shape, along, decay)
+
+
+class _FlatGrid:
+    """The points on which a field is worked out."""
+
+    def __init__(self, pulls: Records, cues: Cues) -> None:
+        self._pulls, self._cues = pulls, cues
+        self.spacing_um = pulls[0].dx, pulls[0].dy
+
+    def own(self, of_all_cues: np.ndarray) -> np.ndarray:
+        pull: Pull = self._pulls[0]
+        return of_all_cues[pull.first_level :][: pull.rows * pull.columns].reshape(pull.rows, pull.columns)
+
+    def open_links(self) -> int:
+        return _open_links(self._pulls, self._cues)
+
+    def spread(self, sources_um: Floats, shares: Floats) -> int:
+        return _spread(self._pulls, self._cues, sources_um, shares)
 
 
 @kernel(_nrt=False)

@@ -65,7 +65,7 @@ def _steepest(cue: object) -> float:
     if not isinstance(cue, MapCue):
         return 0.0
     levels, (*_, dx, dy) = cue.levels(), cue.grid_um
-    return max(np.abs(np.diff(levels, axis=1)).max() / dx, np.abs(np.diff(levels, axis=0)).max() / dy)
+    return max(np.abs(np.diff(levels, axis=-1)).max() / dx, np.abs(np.diff(levels, axis=-2)).max() / dy)
 
 
 def _warn_of_the_midline(name: str, cones: Records, world: World, model: Model) -> None:

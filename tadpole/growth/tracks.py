@@ -9,6 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from tadpole.growth.cone import Cone
+from tadpole.growth.places import depth_um
 from tadpole.growth.pool import Counts, Pool, Sighting
 from tadpole.growth.world import World
 from tadpole_base.inlining import inlined
@@ -27,7 +28,7 @@ class Tracks(Value):
     side: Ints
     stem: Ints
     count: Ints  # the place in its neurite of the point where it stood
-    points_um: Floats  # x, y; the right side has y < 0
+    points_um: Floats  # x, y, and z in a volume; the right side has y < 0
     tick_h: float | None = None  # if the model has a clock
 
     def __len__(self) -> int:
@@ -44,6 +45,7 @@ def note_sighting(cone: Cone, pool: Pool, world: World) -> None:
         sighting.sprout = cone.sprout
         sighting.lineage = cone.lineage
         sighting.x_um, sighting.y_um = cone.x_um, cone.y_um
+        sighting.z_um = depth_um(cone)
         sighting.count = cone.laid - 1
         counts.sightings += 1
 
@@ -71,7 +73,9 @@ def gather_tracks(pools: Sequence[Pool], world: World, has_clock: bool) -> Track
     seen = seen.take(np.lexsort([seen["lineage"], seen["sprout"], seen["tick"]]))
     cell, side, stem = (world.sprouts[name][seen["sprout"]] for name in ("cell", "side", "stem"))
     tick, lineage, count = (seen[name].astype(int) for name in ("tick", "lineage", "count"))
-    points_um = np.column_stack([seen["x_um"], seen["y_um"] * side])
+    points_um = np.column_stack([seen["x_um"], seen["y_um"] * side, seen["z_um"]])[
+        :, : 3 if world.space else 2
+    ]
     return Tracks(
         tick, cell, lineage, side, stem, count, points_um, world.clock.tick_h if has_clock else None
     )

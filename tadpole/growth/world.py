@@ -1,8 +1,8 @@
 """What cones grow in, and by which numbers. No cone changes any of it."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from tadpole.growth.cue_levels import Cues
+from tadpole.anatomy.solids.faces import Solids
 from tadpole_base.inlining import passed_whole
 from tadpole_base.records import KernelRecord
 from tadpole_base.values import Bools, Floats, Ints, Records
@@ -67,11 +67,22 @@ class Meeting(KernelRecord):
 
 
 @passed_whole
+class Space(NamedTuple):
+    """What a volume has in place of straight walls and edges."""
+
+    z0: float
+    z1: float
+    walls: Solids  # a group for each barrier, which the world's `stops` has a column for
+    regions: Solids  # a group for each type, in which its axons stop
+    rules_aim_branches: bool  # whether a rule names the angle of its branches
+
+
+@passed_whole
 class World(NamedTuple):
     ground: Ground
     clock: Clock
     steering: Steering
-    cues: Cues
+    cues: Any  # Cues, or CuesInSpace
     sprouts: Records
     responses: Records  # [sprout, cue]
     kinds: Records  # the last is that of withdrawn points, which nothing senses
@@ -83,3 +94,4 @@ class World(NamedTuple):
     # True if a cue changes in time, cones have filopodia, or a rule changes their pace; and otherwise None.
     # None is a type of its own, so these are compiled out of the other models' steps, which gain a tenth.
     is_elaborate: bool | None
+    space: Any = None  # a Space, in a volume

@@ -11,8 +11,9 @@ import shapely
 from pydantic import ValidationError
 
 from tadpole.anatomy.anatomy import draw_anatomy
-from tadpole.anatomy.barriers import shapes_of, straight_pieces, with_gaps
+from tadpole.anatomy.barriers import shapes_of, with_gaps
 from tadpole.anatomy.cells import Cells
+from tadpole.anatomy.cuts import cut_shapes
 from tadpole.anatomy.sprouts import NONE
 from tadpole.animal.animal import Animal
 from tadpole.animal.injuries import Injury, Regrowth
@@ -55,9 +56,7 @@ class Healing:
         self.scar = _scar(fresh, scar)
         scars = [self.scar, *(injury.regrowth.scar for injury in animal.injuries if injury.regrowth)]
         dead = [injury.lost for injury in animal.injuries if injury.lost and guides]
-        self._among = Tracts(
-            [living, *dead], cells.type, stumps, straight_pieces(shapes_of(filter(None, scars)))
-        )
+        self._among = Tracts([living, *dead], cells.type, stumps, cut_shapes(filter(None, scars)))
 
     def plan(self) -> Plan:
         plan = make_plan(

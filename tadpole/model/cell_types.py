@@ -11,7 +11,7 @@ from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 from tadpole.model.base import Count, NonNegative, Number, Positive, Section, from_file, is_file
 from tadpole.model.distributions import ByHeight, Distribution, Length, PerCell, distributions_in
 from tadpole.model.kinds import by_kind
-from tadpole.model.neurites import Axon, Crossing, GrownDendrite, Neurite, Secondary
+from tadpole.model.neurites import Aim, Axon, Crossing, GrownDendrite, Neurite, Secondary
 from tadpole.model.references import read_column
 from tadpole.model.tissue import Position, Shape
 
@@ -35,7 +35,7 @@ class InRegion(Section):
     count: Count
     """The number of cells."""
     shape: Shape
-    """Polygons or closed outlines, as WKT text or a file."""
+    """Polygons or closed outlines, as WKT text or a file. In a volume, also a solid or a list of solids."""
 
 
 class Soma(Position):
@@ -50,7 +50,7 @@ class InTable(Section):
 
     kind: Literal["table"]
     somata: tuple[Soma, ...]
-    """Rows of `x_um`, `y_um` and perhaps `name`, or a file with those columns."""
+    """Rows of `x_um`, `y_um`, in a volume `z_um`, and perhaps `name`, or a file with those columns."""
 
 
 Placement = Annotated[
@@ -91,19 +91,27 @@ class LineDendrite(Section):
     """The length of the whole line."""
     angle_deg: Distribution = 90.0
     """Its direction."""
+    direction: Aim | None = None
+    """In a volume, in place of the angle: "random", or x, y and z."""
 
 
 class DiscDendrite(Section):
-    """The field of a dendritic tree, as a disc centred on the soma."""
+    """The field of a dendritic tree, as a disc centred on the soma. In a volume it is a ball."""
 
-    kind: Literal["disc"]
+    kind: Literal["disc", "ball"]
     radius_um: Length
     """The radius. Another cell has one chance of a synapse, where its axon first lies in the disc."""
 
 
 Dendrite = Annotated[
     MeasuredDendrite | LineDendrite | DiscDendrite | GrownDendrite,
-    by_kind(measured=MeasuredDendrite, line=LineDendrite, disc=DiscDendrite, grown=GrownDendrite),
+    by_kind(
+        measured=MeasuredDendrite,
+        line=LineDendrite,
+        disc=DiscDendrite,
+        ball=DiscDendrite,
+        grown=GrownDendrite,
+    ),
 ]
 
 
@@ -188,9 +196,9 @@ class CellType(Morphology):
 
     colour: Annotated[str, AfterValidator(_colour)]
     """Its colour in plots, as six hex digits such as `"#00aadc"`. If it is left out, a palette gives one."""
-    colour_by: Literal["origin", "x", "y"] | None = None
-    """Colours each cell and its axons by where its soma lies: along `"x"`, along `"y"`, or by `"origin"` in
-    both."""
+    colour_by: Literal["origin", "x", "y", "z"] | None = None
+    """Colours each cell and its axons by where its soma lies: along `"x"`, `"y"` or `"z"`, or by `"origin"`
+    in both x and y."""
     placement: Placement
     """Where the somata lie. Each side of the tissue gets all the cells that this gives."""
     crossing: Crossing | None = None

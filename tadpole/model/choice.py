@@ -8,6 +8,7 @@ from pydantic import AfterValidator, BeforeValidator, Field
 
 from tadpole.files.shapes import parse_shape
 from tadpole.model.base import Count, Interval, Positive, Section
+from tadpole.model.solids import solids_in
 from tadpole.model.tissue import Shape
 
 
@@ -15,10 +16,11 @@ def _listed(value: Any) -> Any:
     return [value] if isinstance(value, str | Integral) else value
 
 
-def _has_an_inside(wkt: str) -> str:
-    if not parse_shape(wkt).area:
+def _has_an_inside(shape: Shape) -> Shape:
+    planes = [solid for solid in solids_in(shape) if solid.kind == "plane"]
+    if planes or (isinstance(shape, str) and not parse_shape(shape).area):
         raise ValueError("a region needs an inside. Give a polygon or a filled shape, not a line")
-    return wkt
+    return shape
 
 
 class CellChoice(Section):
@@ -32,8 +34,10 @@ class CellChoice(Section):
     """Somata in this range of x, with its ends included."""
     y_um: Interval | None = None
     """Somata in this range of y, with its ends included. The right side has y below 0."""
+    z_um: Interval | None = None
+    """Somata of a volume in this range of z, with its ends included."""
     region: Annotated[Shape, AfterValidator(_has_an_inside)] | None = None
-    """Somata in a shape, given as WKT text or a file. It is not mirrored to the other side."""
+    """Somata in a shape, given as WKT text, a file or a solid. It is not mirrored to the other side."""
     numbers: Annotated[tuple[Count, ...], BeforeValidator(_listed)] | None = None
     """Cells by number, counted from 0."""
     names: Annotated[tuple[str, ...], BeforeValidator(_listed)] | None = None
@@ -77,7 +81,7 @@ def _value(key: str, text: str) -> Any:
         return text if text.endswith(")") else {"file": text}
     if key in ("type", "names"):
         return [name.strip() for name in text.split(",")]
-    if key in ("x_um", "y_um"):
+    if key in ("x_um", "y_um", "z_um"):
         if len(ends := re.split(r"\.\.|[:,]", text.strip("[]"))) != 2:
             raise ValueError(f"write a range as {key}=500..1200 (found '{text}')")
         return [_number(end) for end in ends]

@@ -12,19 +12,18 @@ from tadpole.model.base import Interval, NonNegative, Number, Positive, Section,
 from tadpole.model.kinds import by_kind
 from tadpole.model.packed_grids import AS_TEXT, PackedGrid, packed_if_large
 from tadpole.model.references import read_map, read_rows
-from tadpole.model.tissue import Position, Shape
+from tadpole.model.solids import Coordinates, Direction, Shape
+from tadpole.model.tissue import Position
 from tadpole_base.values import Floats
 
 Bounds = tuple[float, float, float, float]  # x0, y0, x1, y1
 
 
-def _read_points(reference: Any) -> list[tuple[float, float]]:
-    return [(dict(row)["x_um"], dict(row)["y_um"]) for row in read_rows(reference, Position)]
+def _read_points(reference: Any) -> list[tuple[float, ...]]:
+    return [tuple(at for _, at in row if at is not None) for row in read_rows(reference, Position)]
 
 
-Points = Annotated[
-    tuple[tuple[Number, Number], ...], Field(min_length=1), BeforeValidator(from_file(_read_points))
-]
+Points = Annotated[tuple[Coordinates, ...], Field(min_length=1), BeforeValidator(from_file(_read_points))]
 
 
 class _Switched(Section):
@@ -49,19 +48,38 @@ class _Switched(Section):
         return self
 
 
-class LinearCue(_Switched):
+class _Directed(_Switched):
+    direction_deg: Number | None = None
+    """The way in which it rises, as an angle from x toward y."""
+    direction: Direction | None = None
+    """In a volume, that way as x, y and z."""
+
+    @property
+    def unit_vector(self) -> tuple[float, float, float]:
+        angle = math.radians(self.direction_deg or 0)
+        if self.direction is None:
+            return math.cos(angle), math.sin(angle), 0.0
+        x, y, z = np.divide(self.direction, np.linalg.norm(self.direction))
+        return x, y, z
+
+    @model_validator(mode="after")
+    def _has_one_direction(self) -> Self:
+        if (self.direction is None) == (self.direction_deg is None):
+            raise ValueError("give either direction_deg, or in a volume a direction such as [0, 0, 1]")
+        return self
+
+
+class LinearCue(_Directed):
     """A gradient of steepness 1 everywhere."""
 
     kind: Literal["linear"]
-    direction_deg: Number
 
 
-class ExponentialCue(_Switched):
+class ExponentialCue(_Directed):
     """A gradient of steepness 1 at the origin, that falls tenfold in each `decade_um` along its direction."""
 
     kind: Literal["exponential"]
-    direction_deg: Number
-    origin_um: tuple[Number, Number]
+    origin_um: Coordinates
     decade_um: Positive
 
 
@@ -110,11 +128,12 @@ class ShapesCue(_Switched):
 
 
 class MapCue(_Switched):
-    """Levels on a grid, laid out as a picture: the first row is the top."""
+    """Levels on a grid, laid out as a picture: the first row is the top. A stack's first plane is lowest."""
 
     kind: Literal["map"]
     x_um: Interval | None = None
     y_um: Interval | None = None
+    z_um: Interval | None = None
     values: Annotated[
         tuple[tuple[Number, ...], ...],
         WrapValidator(packed_if_large),
@@ -123,6 +142,34 @@ class MapCue(_Switched):
     ]
     smooth_um: Positive | None = None
     """The standard deviation of a Gaussian blur."""
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        """How many planes it has if it is a stack, and how many rows and columns."""
+        if isinstance(self.values, PackedGrid):
+            return self.values.array.shape
+        return len(self.values), len(self.values[0]) if self.values else 0
+
+    @property
+    def is_stack(self) -> bool:
+        return len(self.shape) == 3
+
+    @property
+    def depth_um(self) -> tuple[float, float] | None:
+        """The z that a stack covers. One that is given no place starts at 0."""
+        sizes_um = getattr(self.values, "pixel_um", None) or ()
+        return self.z_um or next(((0.0, each * self.shape[0]) for each in sizes_um[2:]), None)
+
+    @property
+    def planes_um(self) -> tuple[float, float]:
+        """z of a stack's lowest plane, and the spacing of its planes."""
+        low, high = self.depth_um or (0.0, 1.0)
+        dz = (high - low) / (self.shape[0] - 1 + 2 * self._margin)
+        return low + self._margin * dz, dz
+
+    @property
+    def _margin(self) -> float:
+        return 0.5 * (isinstance(self.values, PackedGrid) and self.values.is_image)
 
     @property
     def bounds_um(self) -> Bounds:
@@ -136,20 +183,21 @@ class MapCue(_Switched):
     def grid_um(self) -> tuple[float, float, float, float]:
         """x and y of the lower left value, and the spacing along each. A pixel's value lies at its centre."""
         x0, y0, x1, y1 = self.bounds_um
-        margin = 0.5 * (isinstance(self.values, PackedGrid) and self.values.is_image)
-        dx = (x1 - x0) / (len(self.values[0]) - 1 + 2 * margin)
-        dy = (y1 - y0) / (len(self.values) - 1 + 2 * margin)
+        margin, (*_, rows, columns) = self._margin, self.shape
+        dx = (x1 - x0) / (columns - 1 + 2 * margin)
+        dy = (y1 - y0) / (rows - 1 + 2 * margin)
         return x0 + margin * dx, y0 + margin * dy, dx, dy
 
     def levels(self) -> Floats:
         """The values after any smoothing, with the bottom row first."""
-        levels = np.array(self.values, float)[::-1]
+        levels = np.array(self.values, float)[..., ::-1, :]
         if self.smooth_um is None:
             return levels
         from scipy.ndimage import gaussian_filter
 
         *_, dx, dy = self.grid_um
-        sigma = np.minimum([self.smooth_um / dy, self.smooth_um / dx], levels.shape)
+        spacings_um = np.array([self.planes_um[1], dy, dx])[-levels.ndim :]
+        sigma = np.minimum(self.smooth_um / spacings_um, levels.shape)
         return gaussian_filter(levels, sigma, mode="nearest")
 
     @property
@@ -157,14 +205,18 @@ class MapCue(_Switched):
         """The width and height of an image whose pixels have a known size."""
         if not (isinstance(self.values, PackedGrid) and self.values.pixel_um):
             return None
-        wide_um, high_um = self.values.pixel_um
-        return wide_um * len(self.values[0]), high_um * len(self.values)
+        wide_um, high_um, *_ = self.values.pixel_um
+        return wide_um * self.shape[-1], high_um * self.shape[-2]
 
     @model_validator(mode="after")
     def _is_a_grid_with_a_place(self) -> Self:
-        rows = self.values[:1] if isinstance(self.values, PackedGrid) else self.values
-        if len(self.values) < 2 or len({len(row) for row in rows}) > 1 or len(self.values[0]) < 2:
+        rows = () if isinstance(self.values, PackedGrid) else self.values
+        if min(self.shape) < 2 or len({len(row) for row in rows}) > 1:
             raise ValueError("values should be at least two rows, all of one length of two or more")
+        if self.z_um and not self.is_stack:
+            raise ValueError("z_um goes with a stack, and a single map holds at every depth. Remove it")
+        if self.is_stack and not self.depth_um:
+            raise ValueError("the stack has no depth. Give z_um, or beside its file um_per_plane")
         if not (self.x_um and self.y_um) and (self.x_um or self.y_um or not self._image_um):
             raise ValueError(
                 "the map has no place. Give both x_um and y_um, or for an image whose file states no size "

@@ -63,7 +63,7 @@ class Graded(Section):
     """A value that follows the soma's position along one axis, through the values at some places."""
 
     kind: Literal["graded"]
-    axis: Literal["x", "y"]
+    axis: Literal["x", "y", "z"]
     """The axis along which the value changes."""
     at_um: Annotated[tuple[Number, ...], Field(min_length=2)]
     """Places along that axis, in rising order. They must cover the somata."""

@@ -5,8 +5,9 @@ from typing import Annotated, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from tadpole.model.base import Count, Number, Positive, Section
+from tadpole.model.base import Count, Positive, Section
 from tadpole.model.cues import Bounds, Points
+from tadpole.model.solids import Coordinates
 from tadpole_base.values import Floats
 
 _Along = Annotated[Count, Field(ge=1, le=256)]
@@ -18,16 +19,26 @@ class Electrodes(Section):
     reach_um: Positive
     grid: tuple[_Along, _Along] | None = Field(None, description="How many lie along x, and along y.")
     pitch_um: Positive | None = Field(None, description="The distance between neighbours in the grid.")
-    centre_um: tuple[Number, Number] | None = Field(None, description="The grid's; else the tissue's.")
+    centre_um: Coordinates | None = Field(None, description="The grid's; else the tissue's.")
     points_um: Points | None = Field(None, description="Their places, instead of a grid.")
 
-    def places_um(self, tissue_um: Bounds) -> Floats:
-        """x and y of each. A grid is numbered along x, from its lower left corner."""
+    def places_um(self, tissue_um: Bounds, z_um: tuple[float, float] | None = None) -> Floats:
+        """x and y of each, and z in a volume. There an electrode with no z lies on the floor."""
+        places_um = self._stated_um(tissue_um)
+        if z_um is None or places_um.shape[1] == 3:
+            return places_um
+        return np.insert(places_um, 2, z_um[0], axis=1)
+
+    def _stated_um(self, tissue_um: Bounds) -> Floats:
+        """A grid is numbered along x, from its lower left corner."""
         if self.grid is None or self.pitch_um is None:
             return np.array(self.points_um, float)
         centre_um = self.centre_um or np.reshape(tissue_um, (2, 2)).mean(axis=0)
         x, y = np.meshgrid(*(np.arange(count) - (count - 1) / 2 for count in self.grid))
-        return np.column_stack([x.ravel(), y.ravel()]) * self.pitch_um + centre_um
+        return (
+            np.column_stack([x.ravel(), y.ravel(), 0 * x.ravel()])[:, : len(centre_um)] * self.pitch_um
+            + centre_um
+        )
 
     @model_validator(mode="after")
     def _has_one_layout(self) -> Self:

@@ -68,7 +68,10 @@ class Synapses(Section):
     scale: NonNegative = 1.0
     """Multiplies every probability. `--synapse-scale` sets it."""
     clear_um: NonNegative = 0.0
-    """No synapse forms this near in x to the axon's soma, or to where a crossed axon emerges or branches."""
+    """No synapse forms this near in x to the axon's soma, or to where a crossed axon emerges or branches.
+    In a volume it is the straight distance from the soma."""
+    reach_um: Positive | None = None
+    """In a volume, an axon meets a dendrite where it passes this near. The default is 1."""
 
     def chance(self, pre: str, post: str) -> float:
         """The probability that a crossing becomes a synapse."""

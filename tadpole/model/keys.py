@@ -14,6 +14,11 @@ from tadpole.model.base import is_file
 _PART = r"""\s*(?:"((?:[^"\\]|\\.)*)"|'([^']*)'|([^."'=]*[^."'=\s]))\s*"""
 _KEY = rf"{_PART}(?:\.{_PART})*"
 ALTERNATIVES = ("length_um", "duration_h"), ("noise_rad", "persistence_um")
+_EITHER = (
+    *ALTERNATIVES,
+    ("angle_deg", "direction"),
+    ("direction_deg", "direction"),
+)  # not every table has these
 
 
 def split_key(key: str) -> list[str]:
@@ -52,7 +57,7 @@ def parse_settings(settings: Iterable[str]) -> dict[str, Any]:
 def check_alternatives(keys: Iterable[str], origin: str) -> None:
     """Refuse dotted keys that state both of two ALTERNATIVES, of which the later would win unseen."""
     stated = [split_key(key) for key in keys]
-    for (*table, last), (one, other) in product(stated, ALTERNATIVES):
+    for (*table, last), (one, other) in product(stated, _EITHER):
         if last == one and [*table, other] in stated:
             raise InputError(
                 f"{origin}, {join_key(table)}: {one} and {other} are two ways to say one thing. "
@@ -79,7 +84,7 @@ def overlay(base: MutableMapping[str, Any], layer: Mapping[str, Any]) -> None:
 
     Of two ALTERNATIVES, the one that the layer states replaces the one that it inherits.
     """
-    for one, other in (*ALTERNATIVES, *map(reversed, ALTERNATIVES)):
+    for one, other in (*_EITHER, *map(reversed, _EITHER)):
         if layer.get(one) is not None and other not in layer:
             base.pop(other, None)
     for key, new in layer.items():

@@ -145,6 +145,8 @@ def anchored(value: Any, folder: Path) -> Any:
         return value if value["file"].startswith(BUILT_IN) else value | {"file": str(folder / value["file"])}
     if isinstance(value, dict):
         return {key: anchored(item, folder) for key, item in value.items()}
+    if isinstance(value, list) and any(isinstance(item, dict) for item in value[:1]):  # such as solids
+        return [anchored(item, folder) for item in value]
     return value
 
 
@@ -179,6 +181,8 @@ def _warn_of_slips(file: Path, layer: dict[str, Any]) -> None:
 def _plain(value: Any) -> Any:
     if isinstance(value, Mapping):
         return {key: _plain(item) for key, item in value.items()}
+    if isinstance(value, list) and any(isinstance(item, Mapping) for item in value[:1]):
+        return list(map(_plain, value))
     if isinstance(value, Path):
         return str(value)
     return value.tolist() if hasattr(value, "tolist") else deepcopy(value)  # NumPy's numbers and arrays

@@ -30,5 +30,8 @@ def with_maps_beside(settings: dict[str, Any], model: Model, path: Path) -> dict
 def _write_image(stream: Any, grid: PackedGrid) -> None:
     import tifffile
 
-    sizes = dict(zip(("PhysicalSizeX", "PhysicalSizeY"), grid.pixel_um or (), strict=False))
-    tifffile.imwrite(stream, grid.array, ome=True, metadata={"axes": "YX", **sizes}, compression="zlib")
+    sizes = dict(zip(("PhysicalSizeX", "PhysicalSizeY", "PhysicalSizeZ"), grid.pixel_um or (), strict=False))
+    metadata = {"axes": "ZYX"[-grid.array.ndim :], **sizes}
+    tifffile.imwrite(
+        stream, grid.array, ome=True, photometric="minisblack", metadata=metadata, compression="zlib"
+    )

@@ -1,14 +1,14 @@
 """The whole model, and the checks that span its sections."""
 
-from collections.abc import Iterator
-from typing import Annotated, Self
+from collections.abc import Callable, Iterator
+from typing import Annotated, Any, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from tadpole.errors import did_you_mean
 from tadpole.files.names import name_key
 from tadpole.limits import check_limit
-from tadpole.model.base import Interval, Section
+from tadpole.model.base import Interval, Positive, Section
 from tadpole.model.cell_types import (
     CellType,
     InRegion,
@@ -18,9 +18,11 @@ from tadpole.model.cell_types import (
     with_colours,
 )
 from tadpole.model.cues import Cue, MapCue, SecretedCue
+from tadpole.model.dimensions import misfits
 from tadpole.model.interactions import Fasciculation, Schedule, Synapses
 from tadpole.model.neurites import Neurite
 from tadpole.model.physiology import Physiology
+from tadpole.model.references import reading_a_volume
 from tadpole.model.tissue import Barrier, Tissue
 
 
@@ -51,6 +53,17 @@ class Measures(Section):
     """`dins_without_din_input` counts the cells of this type that have no input from it."""
 
 
+class Diameters(Section):
+    """Rall's rule: a stretch that leads to n tips is n^(1/exponent) times as thick as a tip."""
+
+    axon_tip_um: Positive = 0.5
+    """The diameter of an axon's tip."""
+    dendrite_tip_um: Positive = 1.0
+    """The diameter of a dendrite's tip."""
+    exponent: Annotated[Positive, Field(ge=0.5)] = 1.5
+    """A parent's diameter to this power is the sum of its daughters' to this power."""
+
+
 class Model(Section):
     """A validated model that holds all its data, and refers to no file."""
 
@@ -72,6 +85,8 @@ class Model(Section):
     """The chance of a synapse where an axon meets a dendrite."""
     measures: Measures = Measures()
     """Which cells two measures of the summary count."""
+    diameters: Diameters | None = None
+    """How thick neurites are in exports and figures. This does not act on growth."""
     physiology: Physiology | None = None
     """Membranes, weights and stimuli. Without this table a tissue grows and wires, but does not fire."""
 
@@ -114,6 +129,31 @@ class Model(Section):
         return f"<Model of {', '.join(self.types)}>"
 
     __str__ = __repr__
+
+    @model_validator(mode="wrap")
+    @classmethod
+    def _files_are_read_to_suit(cls, settings: Any, validate: Callable[[Any], Self]) -> Self:
+        tissue = settings.get("tissue") if isinstance(settings, dict) else None
+        has_depth = isinstance(tissue, dict | Tissue) and dict(tissue).get("z_um") is not None
+        before = reading_a_volume.set(has_depth)
+        try:
+            return validate(settings)
+        finally:
+            reading_a_volume.reset(before)
+
+    @model_validator(mode="after")
+    def _keys_suit_the_dimensions(self) -> Self:
+        for misfit in misfits(self, self.tissue.is_volume):
+            raise ValueError(misfit)
+        for name, cue in self.cues.items():
+            if isinstance(cue, MapCue) and cue.depth_um and self.tissue.z_um:
+                (low, high), (z0, z1) = cue.depth_um, self.tissue.z_um
+                if max(low - z0, z1 - high) > 1e-5 * (z1 - z0):
+                    raise ValueError(
+                        f"cues.{name}: the stack does not cover the tissue (z {z0:g} to {z1:g}), but only z "
+                        f"{low:g} to {high:g}. Widen its z_um, or make the tissue thinner"
+                    )
+        return self
 
     @model_validator(mode="after")
     def _names_are_defined(self) -> Self:

@@ -3,12 +3,13 @@
 import math
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import AfterValidator, BeforeValidator, Field, model_validator
+from pydantic import AfterValidator, BeforeValidator, Discriminator, Field, Tag, model_validator
 
 from tadpole.model.base import Count, Section, is_file
 from tadpole.model.distributions import Amount, Distribution, Length, Scale, stated_values, within
 from tadpole.model.keys import ALTERNATIVES
 from tadpole.model.kinds import by_kind
+from tadpole.model.solids import Direction
 
 
 def _in_radians(noise: Distribution) -> Distribution:
@@ -20,6 +21,19 @@ def _in_radians(noise: Distribution) -> Distribution:
 
 
 _Noise = Annotated[Amount, AfterValidator(_in_radians)]
+
+
+def _form(value: Any) -> str:
+    if isinstance(value, list | tuple):
+        return "<kind several>" if value and isinstance(value[0], list | tuple) else "<kind one>"
+    return "<kind word>"
+
+
+_Random = Annotated[Literal["random"], Tag("<kind word>")]
+_One = Annotated[Direction, Tag("<kind one>")]
+Aim = Annotated[
+    _Random | _One | Annotated[tuple[Direction, ...], Tag("<kind several>")], Discriminator(_form)
+]
 
 
 class Response(Section):
@@ -88,8 +102,22 @@ class Neurite(Section):
         return self
 
 
+def _check_aim(neurite: "Axon | GrownDendrite") -> None:
+    if neurite.angle_deg is not None and neurite.direction is not None:
+        raise ValueError("angle_deg and direction are two ways to say one thing. Remove one of them")
+
+
 class Axon(Neurite):
-    angle_deg: Distribution
+    angle_deg: Distribution | None = None
+    direction: Aim | None = None
+    """In a volume: "random", or x, y and z, or a list of such, which the cells take in turn."""
+
+    @model_validator(mode="after")
+    def _sets_out_one_way(self) -> Self:
+        _check_aim(self)
+        if self.angle_deg is None and self.direction is None:
+            raise ValueError('angle_deg is missing. Add it, or in a volume a direction such as "random"')
+        return self
 
 
 class Secondary(Axon):
@@ -103,6 +131,13 @@ class GrownDendrite(Neurite):
     kind: Literal["grown"]
     stems: Annotated[Distribution, within(0, 100)] = 1.0
     angle_deg: Distribution | None = None
+    direction: Aim | None = None
+    """In a volume: "random", or x, y and z, or a list of such, which a cell's stems take in turn."""
+
+    @model_validator(mode="after")
+    def _sets_out_one_way(self) -> Self:
+        _check_aim(self)
+        return self
 
 
 class Crossing(Section):

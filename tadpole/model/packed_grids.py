@@ -2,6 +2,7 @@
 
 import base64
 import binascii
+import math
 import zlib
 from collections.abc import Callable, Sequence
 from functools import lru_cache
@@ -20,13 +21,15 @@ _NUMBERS = ("uint8", "uint16", "float32", "float64")
 class _Packing(KnownKeys):
     packed: str  # base64 of zlib of the numbers, little end first
     numbers: Literal["uint8", "uint16", "float32", "float64"]
-    shape: tuple[Annotated[int, Field(ge=1)], Annotated[int, Field(ge=1)]]
+    shape: Annotated[tuple[Annotated[int, Field(ge=1)], ...], Field(min_length=2, max_length=3)]
     is_image: bool = False
-    pixel_um: tuple[Positive, Positive] | None = None  # its width and height
+    pixel_um: Annotated[tuple[Positive, ...], Field(min_length=2, max_length=3)] | None = (
+        None  # along x, y, z
+    )
 
 
 class PackedGrid(Sequence[tuple[float, ...]]):
-    """Rows of numbers, as a tuple of tuples would give them."""
+    """Rows of numbers, as a tuple of tuples would give them; or a stack of such planes."""
 
     def __init__(self, packing: _Packing) -> None:
         self.packing, self.is_image, self.pixel_um = packing, packing.is_image, packing.pixel_um
@@ -64,7 +67,8 @@ class PackedGrid(Sequence[tuple[float, ...]]):
         return hash(self.array.shape)
 
     def __repr__(self) -> str:
-        return f"<{self.array.shape[0]} rows of {self.array.shape[1]} values>"
+        *planes, rows, columns = self.array.shape
+        return f"<{f'{planes[0]} planes of ' if planes else ''}{rows} rows of {columns} values>"
 
 
 def packed_if_large(values: Any, as_tuples: Callable[[Any], Any]) -> Any:
@@ -73,9 +77,22 @@ def packed_if_large(values: Any, as_tuples: Callable[[Any], Any]) -> Any:
         return values
     if isinstance(values, dict) and "packed" in values:
         return PackedGrid(_Packing.model_validate(values))
+    if _is_a_stack(values):
+        planes = list(map(as_tuples, values))
+        if len({len(plane) for plane in planes}) > 1 or len({len(row) for p in planes for row in p}) > 1:
+            raise ValueError("the planes of a stack should all have the same rows and columns")
+        return PackedGrid.of(np.array(planes))
     rows = as_tuples(values)
     is_grid = len({len(row) for row in rows}) == 1
     return PackedGrid.of(np.array(rows)) if is_grid and len(rows) * len(rows[0]) > _LARGE else rows
+
+
+def _is_a_stack(values: Any) -> bool:
+    for _ in range(3):
+        if not (isinstance(values, list | tuple) and values):
+            return False
+        values = values[0]
+    return True
 
 
 def _written(values: Any, as_lists: Callable[[Any], Any]) -> Any:
@@ -88,13 +105,11 @@ AS_TEXT = WrapSerializer(_written)
 
 
 @lru_cache(8)
-def _unpacked(packed: str, numbers: str, shape: tuple[int, int]) -> np.ndarray:
-    check_limit("map_points", shape[0] * shape[1], "The number of values in the map")
+def _unpacked(packed: str, numbers: str, shape: tuple[int, ...]) -> np.ndarray:
+    check_limit("map_points", math.prod(shape), "The number of values in the map")
     kind = np.dtype(numbers).newbyteorder("<")
     try:
-        content = zlib.decompressobj().decompress(
-            base64.b64decode(packed), shape[0] * shape[1] * kind.itemsize
-        )
+        content = zlib.decompressobj().decompress(base64.b64decode(packed), math.prod(shape) * kind.itemsize)
         array = np.frombuffer(content, kind).reshape(shape)
     except (ValueError, binascii.Error, zlib.error):
         raise ValueError(

@@ -2,6 +2,7 @@
 
 import logging
 from collections.abc import Sequence
+from contextvars import ContextVar
 from functools import cache
 from pathlib import Path
 from typing import Annotated, Any
@@ -9,17 +10,22 @@ from typing import Annotated, Any
 from pydantic import Field, ValidationError
 
 from tadpole.errors import InputError
-from tadpole.files.grids import read_grid
+from tadpole.files.grids import read_grid, read_stack
 from tadpole.files.images import is_image, read_image
 from tadpole.files.installed import BUILT_IN, DATA
+from tadpole.files.meshes import read_mesh
 from tadpole.files.names import column_key
 from tadpole.files.shapes import read_shapes
 from tadpole.files.tables import Table, read_table
 from tadpole.model.messages import describe
 from tadpole.model.packed_grids import PackedGrid
-from tadpole.model.table import KnownKeys, Positive
+from tadpole.model.table import KnownKeys, Number, Positive
 
 _read_once = cache(read_table)  # the tadpole names one table thirty times
+
+
+# Whether the model that is being read is a volume. Files keep their third dimension only then.
+reading_a_volume = ContextVar("reading_a_volume", default=False)
 
 
 class _File(KnownKeys):
@@ -44,8 +50,14 @@ class _Drawing(_File):
     image_height_px: Positive | None = None
 
 
+class _Mesh(_File):
+    um_per_unit: Positive | None = None
+    offset_um: tuple[Number, Number, Number] = (0.0, 0.0, 0.0)
+
+
 class _Map(_File):
     um_per_pixel: Positive | None = None
+    um_per_plane: Positive | None = None
     channel: Annotated[int, Field(ge=1)] | None = None
 
 
@@ -59,16 +71,22 @@ def read_rows(reference: Any, row: type[KnownKeys]) -> list[KnownKeys]:
     """A table with a column for each key of `row`."""
     fields = {field.alias or name: field for name, field in row.model_fields.items()}
     required = [name for name, field in fields.items() if field.is_required()]
+    if "z_um" in fields and reading_a_volume.get():
+        required.append("z_um")
+    else:
+        fields.pop("z_um", None)
     table = _table(_Rows.model_validate(reference), required, [n for n in fields if n not in required])
     columns = {
-        name: table.numbers(name).tolist() if field.annotation is float else list(table.texts(name))
+        name: table.numbers(name).tolist()
+        if field.annotation is float or name == "z_um"
+        else list(table.texts(name))
         for name, field in fields.items()
         if name in table
     }
     for depth in (
         column for column in table.columns if "y_um" in fields and column_key(column) in ("z", "zum")
     ):
-        if len(set(table.texts(depth))) > 1:
+        if "z_um" not in fields and len(set(table.texts(depth))) > 1:
             logging.getLogger(__name__).warning(
                 f"{table.path}: the column {depth} is dropped, since the tissue is flat. "
                 "Points that lie one above another come together."
@@ -92,13 +110,33 @@ def read_drawing(reference: Any) -> str:
     return str(shapely.to_wkt(shapely.GeometryCollection(shapes), rounding_precision=6))
 
 
+def read_triangles(reference: Any) -> dict[str, PackedGrid]:
+    """The keys of a mesh, from an STL or OBJ file."""
+    source = _Mesh.model_validate(reference)
+    vertices_um, triangles = read_mesh(source.path, source.um_per_unit)
+    return {
+        "vertices_um": PackedGrid.of(vertices_um + source.offset_um),
+        "triangles": PackedGrid.of(triangles),
+    }
+
+
 def read_map(reference: Any) -> list[list[float]] | PackedGrid:
     """A grid of numbers from a CSV or NumPy file, or from an image."""
-    source = _Map.model_validate(reference)
+    source, may_be_stack = _Map.model_validate(reference), reading_a_volume.get()
     if is_image(source.path):
-        pixels, pixel_um = read_image(source.path, source.channel)
-        return PackedGrid.of(pixels, True, (source.um_per_pixel,) * 2 if source.um_per_pixel else pixel_um)
-    if source.channel or source.um_per_pixel:
+        pixels, pixel_um = read_image(source.path, source.channel, may_be_stack)
+        if source.um_per_plane and pixels.ndim == 2:
+            raise InputError(f"{source.path} is a single image, and no stack. Remove um_per_plane.")
+        in_plane_um = (source.um_per_pixel,) * 2 if source.um_per_pixel else (pixel_um or ())[:2]
+        depth_um = (source.um_per_plane,) if source.um_per_plane else (pixel_um or ())[2:]
+        return PackedGrid.of(pixels, True, (*in_plane_um, *depth_um) if in_plane_um else None)
+    if (
+        may_be_stack
+        and not source.model_fields_set - {"file"}
+        and (stack := read_stack(source.path)) is not None
+    ):
+        return PackedGrid.of(stack)
+    if source.channel or source.um_per_pixel or source.um_per_plane:
         raise InputError(f"{source.path} is no TIFF or PNG image. Remove channel and um_per_pixel.")
     return read_grid(source.path).tolist()
 

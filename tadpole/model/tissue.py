@@ -2,19 +2,13 @@
 
 from typing import Annotated, Self
 
-from pydantic import AfterValidator, BeforeValidator, Field, model_validator
+import numpy as np
+from pydantic import Field, model_validator
 
-from tadpole.files.shapes import parse_shape
-from tadpole.model.base import Count, Interval, NonNegative, Number, Positive, Section, Switch, from_file
-from tadpole.model.references import read_drawing
-
-
-def _checked_shape(wkt: str) -> str:
-    parse_shape(wkt)
-    return wkt
-
-
-Shape = Annotated[str, BeforeValidator(from_file(read_drawing)), AfterValidator(_checked_shape)]
+from tadpole.model.base import Count, Interval, NonNegative, Number, Positive, Section, Switch
+from tadpole.model.solids import Shape as Shape
+from tadpole.model.solids import solids_in
+from tadpole_base.values import Floats
 
 
 class Segments(Section):
@@ -42,11 +36,24 @@ class Midline(Section):
 class Tissue(Section):
     x_um: Interval
     y_um: Interval
+    z_um: Interval | None = None
+    """With this key the tissue is a volume."""
     sides: Annotated[Count, Field(ge=1, le=2)] = 1
     repeats: Annotated[Count, Field(ge=1, le=1_000_000)] = 1
     step_um: Positive = 1.0
     segments: Segments = Segments()
     midline: Midline = Midline()
+
+    @property
+    def is_volume(self) -> bool:
+        """Whether the tissue has three dimensions."""
+        return self.z_um is not None
+
+    @property
+    def corners_um(self) -> Floats:
+        """The lowest and the highest corner of the whole tissue, as two rows. They have z in a volume."""
+        corners_um = np.reshape(self.extent_um, (2, 2))
+        return corners_um if self.z_um is None else np.column_stack([corners_um, self.z_um])
 
     @property
     def repeat_um(self) -> float:
@@ -64,6 +71,17 @@ class Tissue(Section):
         return x0, -y1 if self.sides == 2 else y0, x1, y1
 
     @model_validator(mode="after")
+    def _a_volume_is_one_piece(self) -> Self:
+        if self.is_volume and self.sides == 2:
+            raise ValueError(
+                "sides = 2, two mirrored sides, has no meaning in a volume. Set sides = 1 or remove z_um. "
+                'For a tissue of your own, start the file with extends = "blank"'
+            )
+        if self.is_volume and self.repeats > 1:
+            raise ValueError("repeats has no meaning in a volume. Remove it, and lengthen x_um")
+        return self
+
+    @model_validator(mode="after")
     def _sides_do_not_overlap(self) -> Self:
         if self.sides == 2 and self.y_um[0] < 0:
             raise ValueError("with two sides, y is the distance from the midline. Start y_um at 0 or more")
@@ -73,6 +91,7 @@ class Tissue(Section):
 class Position(Section):
     x_um: Number
     y_um: Number
+    z_um: Number | None = None
 
 
 class Gaps(Section):
@@ -103,4 +122,6 @@ class Barrier(Section):
             raise ValueError("from_x_um goes with y_um, not with shape. Remove it")
         if self.grow_inside and (self.shape is None or self.gaps):
             raise ValueError("grow_inside goes with a shape, not with y_um or gaps. Remove one")
+        if solids_in(self.shape) and (self.gaps or self.thickness_um):
+            raise ValueError("gaps and thickness_um go with a line or a drawing, not a solid. Remove them")
         return self

@@ -103,7 +103,7 @@ def _somata_um(cells: Cells, members: Ints, key: str) -> Floats:
         raise InputError(
             f'Cell {cell} has no y_um, which a straight line needs. Give it one, or set {key} = "x".'
         )
-    return np.column_stack([cells.x_um[members], cells.y_um[members]])
+    return cells.places_um[members]
 
 
 def _depression(cells: Cells, physiology: Physiology) -> Depression | None:
@@ -155,11 +155,10 @@ def _unbroken(junctions: GapJunctions, connectome: Connectome) -> GapJunctions:
     first, second, alive = junctions.first, junctions.second, connectome.cells.alive
     kept = alive[first] & alive[second]
     if connectome.cuts:
-        from tadpole.anatomy.barriers import shapes_of
-        from tadpole.anatomy.cuts import parted
+        from tadpole.anatomy.cuts import cut_shapes, parted
 
         soma_um = somata_um(connectome.cells)
-        kept &= ~parted(shapes_of(connectome.cuts), soma_um[first], soma_um[second])
+        kept &= ~parted(cut_shapes(connectome.cuts), soma_um[first], soma_um[second])
     return GapJunctions(first[kept], second[kept], junctions.conductance_ns[kept])
 
 

@@ -116,7 +116,7 @@ class _Reader:
                 )
 
     def _call(self, called: Any, arguments: list[Any], keywords: dict[str, Any]) -> None:
-        if isinstance(called, _OfCone) and called.name in ("level", "gradient"):
+        if isinstance(called, _OfCone) and called.name in ("level", "gradient", "gradient_3d"):
             self._check_name(called, arguments[0] if arguments else keywords.get("cue"))
             if len(arguments) + len(keywords) == 2:
                 raise _Mistake(f"a place has an x and a y, as in cone.{called.name}(cue, x_um, y_um).")
@@ -128,7 +128,13 @@ class _Reader:
     def _check_name(self, field: Any, given: Any) -> None:
         """Refuse a text that this attribute of the cone can never be, or that this method does not know."""
         types, cues = ("cell type", tuple(self._model.types)), ("cue", tuple(self._model.cues))
-        choices = {"type": types, "neighbour_type": types, "level": cues, "gradient": cues}
+        choices = {
+            "type": types,
+            "neighbour_type": types,
+            "level": cues,
+            "gradient": cues,
+            "gradient_3d": cues,
+        }
         choices["side"] = "side", ("left", "right")
         if isinstance(field, _OfCone) and field.name in choices:
             what, names = choices[field.name]

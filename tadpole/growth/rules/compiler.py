@@ -51,6 +51,7 @@ class CompiledRules:
         ]
         self.blame = " and ".join(branching) or "the model"
         self.may_branch = bool(branching)
+        self.aims_branches = "branch_angle_rad" in every
         self.may_set_speed = "speed_um_per_h" in every and model.has_clock
         self.may_change_pace = self.may_set_speed or bool({"pause_h", "retract_um"} & every)
         self.reads_clock = bool({"time_h", "tick"} & every) and model.has_clock
@@ -89,7 +90,10 @@ class CompiledRules:
         faults.run_again_in_python(rule, cone)
 
     def _names(self, rule: Rule) -> Names:
-        return Names(tuple(self._model.types), tuple(sorted(self._model.cues)), tuple(rule.remembers))
+        model = self._model
+        return Names(
+            tuple(model.types), tuple(sorted(model.cues)), tuple(rule.remembers), model.tissue.is_volume
+        )
 
     def _compiled(self, rule: Rule, helpers: list[Any], parameters: PackedParameters) -> Any:
         # numba freezes all that a function names. Where a change could go unseen there is no key.

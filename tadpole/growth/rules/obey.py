@@ -13,6 +13,7 @@ from tadpole.growth.branching import either_side
 from tadpole.growth.cone import NEVER, Cone
 from tadpole.growth.noise import RULES, derived
 from tadpole.growth.pace import change_pace, time_h
+from tadpole.growth.places import depth_um, rise_of, squared_um2, tilt
 from tadpole.growth.pool import Counts, Point, Pool
 from tadpole.growth.rules.view import HUGE_RAD, NUMBERED, View
 from tadpole.growth.world import World
@@ -40,12 +41,12 @@ def obey(cone: Cone, pool: Pool, world: World, moved_along: float, steps: int) -
     speed_um_per_h = view.speed_um_per_h
 
     for rule in range(len(world.rules)):
-        memory, turn_so_far = pool.memory[cone.index, rule], view.turn_rad
+        memory, turn_so_far, rise_so_far = pool.memory[cone.index, rule], view.turn_rad, view._rise
         _recall(view, memory, rule)
         raised = _call(world.rules[rule, 0], pool.views.ctypes.data, world.rules[rule, 1])
         if raised:  # so that Python can run it again from the same start
             _recall(view, memory, rule)
-            view.turn_rad = turn_so_far
+            view.turn_rad, view._rise = turn_so_far, rise_so_far
         if raised or not _is_sound(view, world):
             counts.failed_rule = rule
             return
@@ -54,6 +55,7 @@ def obey(cone: Cone, pool: Pool, world: World, moved_along: float, steps: int) -
     cone.rule_turn_rad = view.turn_rad - turn_rad
     if cone.rule_turn_rad:  # otherwise the angle stays as it is, to the last bit
         cone.angle_rad = moved_along + view.turn_rad
+    tilt(cone, view._rise)
     if view.speed_um_per_h != speed_um_per_h:
         change_pace(cone, view.speed_um_per_h * world.clock.tick_h / world.ground.step_um)
     _follow_orders(view, cone, world)
@@ -98,7 +100,8 @@ def _show(view: View, cone: Cone, pool: Pool, world: World, steps: int) -> None:
     view.pioneer = cone.pioneer
     view.crossing = cone.in_commissure
 
-    view.x_um, view.y_um = cone.x_um, cone.y_um
+    view.x_um, view.y_um, view.z_um = cone.x_um, cone.y_um, depth_um(cone)
+    view._rise, view._in_space = rise_of(cone), world.space is not None
     view.step_um = world.ground.step_um
     view.length_um = steps * view.step_um
     view.path_um = (cone.steps_before + steps) * view.step_um
@@ -121,13 +124,13 @@ def _show(view: View, cone: Cone, pool: Pool, world: World, steps: int) -> None:
 def _show_neighbour(view: View, cone: Cone, pool: Pool, world: World) -> None:
     if cone.neighbour == NONE:
         view.neighbour_um = math.inf
-        view.neighbour_x_um = view.neighbour_y_um = view.neighbour_angle_rad = math.nan
+        view.neighbour_x_um = view.neighbour_y_um = view.neighbour_z_um = view.neighbour_angle_rad = math.nan
         view._neighbour_type = NONE
         view.neighbour_sensitivity = 0.0
         return
     point: Point = pool.points[cone.neighbour]
-    view.neighbour_um = math.sqrt((point.x_um - cone.x_um) ** 2 + (point.y_um - cone.y_um) ** 2)
-    view.neighbour_x_um, view.neighbour_y_um = point.x_um, point.y_um
+    view.neighbour_um = math.sqrt(squared_um2(point, cone))
+    view.neighbour_x_um, view.neighbour_y_um, view.neighbour_z_um = point.x_um, point.y_um, depth_um(point)
     view.neighbour_angle_rad = pool.angles[cone.neighbour]
     view._neighbour_type = world.kinds[point.kind].type
     view.neighbour_sensitivity = world.meetings[cone.kind, point.kind].sensitivity

@@ -4,14 +4,19 @@ import math
 from dataclasses import dataclass
 from typing import Annotated, Any
 
+from tadpole.anatomy.solids.vectors import Vector
 from tadpole.errors import InputError, did_you_mean
 from tadpole.growth.cue_levels import Cues, cue_at
 from tadpole.growth.noise import normal, uniform
+from tadpole.growth.volume.cue_levels import CuesInSpace, cue_in_space
 from tadpole_base.records import KernelRecord
 from tadpole_base.values import Floats
 
 NUMBERED, MOST_NAMED = 4, 12  # of the numbers that each rule keeps with each cone
 HUGE_RAD = 1e290  # turns of this size could add up to more than any number
+
+
+_At = float | None  # a coordinate, or else the cone's own
 
 
 class Settable(KernelRecord):
@@ -32,6 +37,7 @@ class View(Settable):
 
     x_um: float
     y_um: float
+    z_um: float
     angle_rad: float
     step_um: float
     length_um: float
@@ -46,6 +52,7 @@ class View(Settable):
     neighbour_um: float
     neighbour_x_um: float
     neighbour_y_um: float
+    neighbour_z_um: float
     neighbour_angle_rad: float
     neighbour_sensitivity: float
     crossing: bool  # the users' word for being in the commissure
@@ -53,6 +60,8 @@ class View(Settable):
     dendrite: bool
     memory: Annotated[Floats, (float, NUMBERED)]
     _named: Annotated[Floats, (float, MOST_NAMED)]
+    _rise: float  # the z of its heading
+    _in_space: bool
     _type: int
     _neighbour_type: int
     _side: int
@@ -69,6 +78,7 @@ class Names:
     types: tuple[str, ...]
     cues: tuple[str, ...]
     remembered: tuple[str, ...]
+    in_space: bool = False
 
 
 class RuleCone:
@@ -76,7 +86,7 @@ class RuleCone:
 
     _view: View
     _names: Names
-    _cues: Cues
+    _cues: Cues | CuesInSpace
 
     def __init__(self, view: View, names: Names, cues: Cues) -> None:
         vars(self).update(_view=view, _names=names, _cues=cues)
@@ -105,11 +115,23 @@ class RuleCone:
     def side(self) -> str:
         return side_of(self)
 
-    def level(self, cue: str, x_um: float | None = None, y_um: float | None = None) -> float:
-        return self._cue(cue, x_um, y_um)[0]
+    @property
+    def heading(self) -> Vector:
+        return heading_of(self)
 
-    def gradient(self, cue: str, x_um: float | None = None, y_um: float | None = None) -> tuple[float, float]:
-        return self._cue(cue, x_um, y_um)[1:]
+    def level(self, cue: str, x_um: _At = None, y_um: _At = None, z_um: _At = None) -> float:
+        return self._cue(cue, x_um, y_um, z_um)[0]
+
+    def gradient(self, cue: str, x_um: _At = None, y_um: _At = None, z_um: _At = None) -> tuple[float, ...]:
+        return self._cue(cue, x_um, y_um, z_um)[1:3]
+
+    def gradient_3d(
+        self, cue: str, x_um: _At = None, y_um: _At = None, z_um: _At = None
+    ) -> tuple[float, ...]:
+        return self._cue(cue, x_um, y_um, z_um)[1:]
+
+    def steer(self, dx: float, dy: float, dz: float = 0.0) -> None:
+        steer(self, self.heading, (dx, dy, dz))
 
     def turn_to(self, angle_rad: float) -> float:
         return turn_to(self, angle_rad)
@@ -120,11 +142,14 @@ class RuleCone:
     def normal(self) -> float:
         return draw_normal(self)
 
-    def _cue(self, name: str, x_um: float | None, y_um: float | None) -> tuple[float, float, float]:
+    def _cue(self, name: str, x_um: _At, y_um: _At, z_um: _At) -> tuple[float, float, float, float]:
         if name not in self._names.cues:
             raise InputError(f"there is no cue '{name}'. {did_you_mean(str(name), self._names.cues)}")
         x, y = self.x_um if x_um is None else float(x_um), self.y_um if y_um is None else float(y_um)
-        return cue_at(self._cues, self._names.cues.index(name), x, y, self._side, self.time_h)
+        z, index = self.z_um if z_um is None else float(z_um), self._names.cues.index(name)
+        if isinstance(self._cues, CuesInSpace):
+            return cue_in_space(self._cues, index, (x, y, z), self.time_h)
+        return *cue_at(self._cues, index, x, y, self._side, self.time_h), 0.0
 
 
 WRITABLE = Settable.dtype.names or ()
@@ -139,6 +164,27 @@ def side_of(cone: Any) -> str:
 def turn_to(cone: Any, angle_rad: float) -> float:
     """The shortest further turn, after `turn_rad` as it stands, that would head the cone at this angle."""
     return (angle_rad - cone.angle_rad - cone.turn_rad + math.pi) % math.tau - math.pi
+
+
+def heading_of(cone: Any) -> Vector:
+    """The unit vector along which the cone would go on, with all that has turned it so far."""
+    angle_rad, run = cone.angle_rad + cone.turn_rad, math.sqrt(max(1 - cone._rise**2, 0.0))
+    return run * math.cos(angle_rad), run * math.sin(angle_rad), cone._rise
+
+
+def steer(cone: Any, heading: Vector, push: Vector) -> None:
+    """Add to the heading. A flat tissue ignores z, and a push that leaves no direction changes nothing."""
+    x, y = heading[0] + push[0], heading[1] + push[1]
+    z = heading[2] + push[2] if cone._in_space else 0.0
+    length = math.hypot(math.hypot(x, y), z)
+    if not length < math.inf:
+        cone.turn_rad = math.nan  # which the step refuses
+    elif length:
+        cone._rise = z / length
+        if x or y:
+            cone.turn_rad += (
+                math.atan2(y, x) - cone.angle_rad - cone.turn_rad + math.pi
+            ) % math.tau - math.pi
 
 
 def draw_uniform(cone: Any) -> float:
