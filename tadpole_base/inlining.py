@@ -40,7 +40,7 @@ def inlined(function: F) -> F:
 
 
 def inlined_by_field(field: str, without: F, having: Callable[..., Any]) -> F:
-    """One of two functions, by whether the first argument, a record, has this field. Only that one compiles."""
+    """One of two functions, by whether the first argument, a record, has this field. Only it compiles."""
     versions = unwrap(without), unwrap(having)
 
     def version(record: Any) -> Any:

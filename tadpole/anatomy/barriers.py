@@ -1,7 +1,9 @@
 """The model's barriers as shapely geometry, in the coordinates of one side."""
 
+import json
 import logging
 from collections.abc import Iterable, Iterator
+from typing import TypeAlias
 
 import numpy as np
 import shapely
@@ -13,8 +15,11 @@ from tadpole.files.shapes import parse_shape
 from tadpole.limits import check_limit
 from tadpole.model.cues import ShapesCue
 from tadpole.model.model import Model
+from tadpole.model.solids import AnySolid, read_solids
 from tadpole.model.tissue import Barrier, Gaps, Tissue
 from tadpole_base.values import Floats
+
+CutShape: TypeAlias = shapely.Geometry | AnySolid
 
 
 def barrier_shapes(model: Model) -> dict[str, list[shapely.Geometry]]:
@@ -164,6 +169,13 @@ def _extent(bounds_um: Iterable[float]) -> str:
     return f"x {x0:g} to {x1:g}, y {y0:g} to {y1:g} µm"
 
 
-def shapes_of(cuts: Iterable[str]) -> list[shapely.Geometry]:
-    """The single lines and polygons of these WKT texts."""
-    return [shape for cut in cuts for shape in simple_parts(shapely.from_wkt(cut))]
+def shapes_of(cuts: Iterable[str]) -> list[CutShape]:
+    """The single lines, polygons and solids of cuts as an animal keeps them: as WKT, or solids as JSON."""
+    each = (
+        read_solids(json.loads(cut)) if is_solid(cut) else simple_parts(shapely.from_wkt(cut)) for cut in cuts
+    )
+    return [shape for shapes in each for shape in shapes]
+
+
+def is_solid(cut: str) -> bool:
+    return cut.startswith("[")

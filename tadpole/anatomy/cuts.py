@@ -3,36 +3,20 @@
 import json
 import math
 from collections.abc import Iterable, Sequence
-from typing import TypeAlias
 
 import numpy as np
 import shapely
 
-from tadpole.anatomy.barriers import shapes_of, straight_pieces
-from tadpole.anatomy.solids.bodies import AnyBody, bodies_of, depth_of, extruded
+from tadpole.anatomy.barriers import CutShape, areas_of, is_solid, shapes_of, straight_pieces
+from tadpole.anatomy.solids.bodies import AnyBody, bodies_of, depth_of, extruded, region_bodies
 from tadpole.anatomy.solids.queries import first_contacts, inside
-from tadpole.model.solids import AnySolid, read_solids
+from tadpole.errors import InputError
+from tadpole.model.solids import AnySolid
 from tadpole.model.tissue import Tissue
 from tadpole_base.jit import kernel
 from tadpole_base.values import Bools, Floats, Ints
 
 _STEPS_IN_A_BOX = 32
-
-
-CutShape: TypeAlias = shapely.Geometry | AnySolid
-
-
-def cut_shapes(cuts: Iterable[str]) -> list[CutShape]:
-    """The single lines, polygons and solids of cuts as an animal keeps them: as WKT, or as JSON for solids."""
-    return [
-        shape
-        for cut in cuts
-        for shape in (read_solids(json.loads(cut)) if is_solid(cut) else shapes_of([cut]))
-    ]
-
-
-def is_solid(cut: str) -> bool:
-    return cut.startswith("[")
 
 
 def solids_as_text(solids: Iterable[AnySolid]) -> str:
@@ -52,6 +36,19 @@ def covered(shapes: Sequence[CutShape], points_um: Floats) -> Bools:
     if drawn:
         found[shapely.STRtree(shapely.points(points_um[:, :2])).query(drawn, "intersects")[1]] = True
     return found
+
+
+def within_shape(shape: str, tissue: Tissue, key: str, points_um: Floats) -> Bools:
+    """Which of the points lie in a shape that is given as a cut is, and that must have an inside."""
+    if not is_solid(shape):
+        return shapely.intersects_xy(areas_of(shape, tissue.extent_um, key), points_um[:, :2])
+    require_volume(tissue, key)
+    return inside(region_bodies(tuple(shapes_of([shape])), tissue, key), points_um)
+
+
+def require_volume(tissue: Tissue, what: str) -> None:
+    if not tissue.is_volume:
+        raise InputError(f"{what} is a solid or a plane, and this tissue is flat. Give lines or polygons.")
 
 
 def _apart(shapes: Sequence[CutShape]) -> tuple[list[shapely.Geometry], list[AnyBody]]:

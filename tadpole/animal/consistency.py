@@ -25,7 +25,7 @@ def check_consistency(animal: Animal, in_order: bool = True) -> None:
     if axons is not None and (cells.z_um is not None) != animal.model.tissue.is_volume:
         raise Damage("its cells do not have the dimensions of its tissue")
     _within(cells.type, len(cells.type_names), "a cell is of type")
-    _same_length(animal.connectome, "pre", "post", "synapses")
+    _same_length(animal.connectome, "pre", "post", "synapses", "weight")
     _within(np.r_[animal.connectome.pre, animal.connectome.post], len(cells), "a connection names cell")
     for neurites, part in (axons, "axon"), (animal.dendrites, "dendrite"):
         if neurites is not None:
@@ -47,6 +47,8 @@ def check_consistency(animal: Animal, in_order: bool = True) -> None:
         _same_length(swimming.spikes, "cell", "time_ms")
         _same_length(swimming.traces, "cell", "voltage_mv")
         _within(np.r_[swimming.spikes.cell, swimming.traces.cell], len(cells), "its swim names cell")
+        if swimming.start_weight is not None and swimming.start_weight.shape != animal.connectome.pre.shape:
+            raise Damage("its run did not start with one weight for each connection")
         for stimulus in swimming.stimuli:
             _within(stimulus.cell, len(cells), "a stimulus names cell")
         if swimming.silenced is not None:

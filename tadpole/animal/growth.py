@@ -117,7 +117,7 @@ class Growth:
         return self._animal()
 
     def level(self, cue: str, x_um: ArrayLike, y_um: ArrayLike, z_um: ArrayLike | None = None) -> Floats:
-        """A cue's level now, at places that NumPy can broadcast. The right side has y < 0, and a volume a z."""
+        """A cue's level now, at places that NumPy can broadcast. The right side has y < 0."""
         plan = self._engine.plan
         if cue not in (names := sorted(plan.model.cues)):
             raise InputError(f"There is no cue '{cue}'. {did_you_mean(str(cue), names)}")

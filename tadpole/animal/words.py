@@ -1,10 +1,12 @@
 """An animal's results in plain words."""
 
+import json
 from textwrap import shorten
 
 import numpy as np
 
 from spiking.firing import extreme, mean_rate_hz
+from tadpole.anatomy.barriers import is_solid
 from tadpole.anatomy.cells import Cells
 from tadpole.animal.animal import Animal
 from tadpole.animal.probability import SAMPLED
@@ -29,7 +31,7 @@ def describe_wiring(animal: Animal) -> list[str]:
         )
     lines += describe_injuries(animal)
     for kept in animal.prunings:
-        lines.append(f"Its axons were pruned back to {shorten(kept, 70, placeholder=' …')}.")
+        lines.append(f"Its axons were pruned back to {_in_short(kept)}.")
     if (count := summary.get("dins_without_din_input")) is not None:
         lines.append(f"{count} {measures.recurrent_type} cells get no input from their own type.")
     if measures.tract and (fraction := summary.get("rb_outside_tract")) is not None:
@@ -56,7 +58,7 @@ def describe_injuries(animal: Animal) -> list[str]:
                 f"killed {_counted(len(injury.removed), 'cell')} ({_by_type(animal.cells, injury.removed)})"
             )
         deeds.append(f"took away {_counted(injury.connections_lost, 'connection')}")
-        what = f"The cut {shorten(injury.cut, 70, placeholder=' …')}" if injury.cut else "A lesion"
+        what = f"The cut {_in_short(injury.cut)}" if injury.cut else "A lesion"
         lines.append(f"{what} {', '.join(deeds[:-1])}{' and ' * (len(deeds) > 1)}{deeds[-1]}.")
         if regrowth := injury.regrowth:
             ways = {
@@ -73,8 +75,15 @@ def describe_injuries(animal: Animal) -> list[str]:
     return lines
 
 
+def _in_short(shape: str) -> str:
+    if is_solid(shape):
+        kinds = [solid["kind"].replace("extruded", "prism") for solid in json.loads(shape)]
+        return f"({', '.join(_counted(kinds.count(kind), kind) for kind in dict.fromkeys(kinds))})"
+    return shorten(shape, 70, placeholder=" …")
+
+
 def _counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'s' * (count != 1)}"
+    return f"{count:,} {noun}{('es' if noun.endswith(('x', 'sh')) else 's') * (count != 1)}"
 
 
 def describe_activity(animal: Animal) -> list[str]:
@@ -103,6 +112,12 @@ def describe_activity(animal: Animal) -> list[str]:
         which = "Bursts" if len(activity.bursts) <= _MOST_PLACES else f"The first {_MOST_PLACES} bursts"
         axes = "x and y" if cells.z_um is None else "x, y and z"
         lines.append(f"{which} start at these {axes} in µm: {', '.join(f'({each})' for each in places)}.")
+    if activity.start_weight is not None:
+        before, after = activity.start_weight, animal.connectome.weights
+        lines.append(
+            f"{(after > before).sum():,} connections grew stronger and {(after < before).sum():,} weaker. "
+            f"The mean weight went from {before.mean():.3g} to {after.mean():.3g}. A later run starts there."
+        )
     lines += [_stimulus(each) for each in activity.stimuli if not (physiology.touch and each.name == TOUCH)]
     if cells.removed is not None:
         planned = {*physiology.stimuli, *([TOUCH] if physiology.touch and physiology.touch.cells else [])}

@@ -17,7 +17,7 @@ from tadpole_base.values import Bools, Floats, Ints, Records
 
 class ContactInSpace(Contact):
     z_um: float
-    step: int  # of its axon, in which its passage begins
+    apart_um2: float  # from the dendrite, squared
 
 
 class Ball(Disc):
@@ -69,8 +69,9 @@ def pass_dendrites(
 ) -> int:
     """Count the passages, and write as many as `found` holds.
 
-    A passage is a run of steps that each come within reach of one cell's dendrites. Its place is where its first
-    step is nearest to them. `last_met` has room for two numbers a cell: the last such step, and its passage.
+    A passage is a run of steps that each come within reach of one cell's dendrites. Its place is where its
+    first step is nearest to them. `last_met` has room for two numbers a cell: the last such step, and the
+    number of its passage while that is in its first step.
     """
     count, cells, reach_um2 = 0, len(last_met), pieces.reach_um**2
     for cell in range(cells):
@@ -100,16 +101,14 @@ def pass_dendrites(
                 if last_met[post, 0] < k - 1:
                     last_met[post, 1], count = count, count + 1
                     if last_met[post, 1] < len(found):
-                        found[last_met[post, 1]].luck = math.inf
+                        found[last_met[post, 1]].apart_um2 = math.inf
                 elif last_met[post, 0] < k:
                     last_met[post, 1] = len(found)  # it is past its first step
                 last_met[post, 0] = k
-                # Until all are found, a contact's luck holds its squared distance.
-                if last_met[post, 1] < len(found) and um2 < found[last_met[post, 1]].luck:
-                    _write(found[last_met[post, 1]], axon, course, points, k, along, post, um2)
-                    found[last_met[post, 1]].step = k - course.first
-    for i in range(min(count, len(found))):
-        found[i].luck = uniform(courses[found[i].axon].key, found[i].step * cells + found[i].post)
+                if last_met[post, 1] < len(found) and um2 < found[last_met[post, 1]].apart_um2:
+                    luck = uniform(course.key, (k - course.first) * cells + post)
+                    _write(found[last_met[post, 1]], axon, course, points, k, along, post, luck)
+                    found[last_met[post, 1]].apart_um2 = um2
     return count
 
 

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tadpole.anatomy.barriers import straight_pieces
+from tadpole.anatomy.barriers import CutShape, straight_pieces
 from tadpole.anatomy.cells import LEFT, RIGHT, Cells
-from tadpole.anatomy.cuts import CutShape, cut_bodies
+from tadpole.anatomy.cuts import cut_bodies
 from tadpole.anatomy.sprouts import DENDRITE, NONE, PRIMARY
 from tadpole.growth.cone import NEVER, Cone, ConeInSpace
 from tadpole.growth.expected_size import check_size

@@ -13,7 +13,8 @@ from pydantic import ValidationError
 from tadpole.anatomy.anatomy import draw_anatomy
 from tadpole.anatomy.barriers import shapes_of, with_gaps
 from tadpole.anatomy.cells import Cells
-from tadpole.anatomy.cuts import cut_shapes
+from tadpole.anatomy.cuts import solids_as_text
+from tadpole.anatomy.solids.bodies import depth_of
 from tadpole.anatomy.sprouts import NONE
 from tadpole.animal.animal import Animal
 from tadpole.animal.injuries import Injury, Regrowth
@@ -27,7 +28,8 @@ from tadpole.injury.stumps import grafted, renamed, stump_sprouts
 from tadpole.injury.synapses import with_new_crossings
 from tadpole.model.messages import describe
 from tadpole.model.model import Model
-from tadpole.model.tissue import Gaps
+from tadpole.model.solids import AnySolid, Extruded
+from tadpole.model.tissue import Gaps, Tissue
 from tadpole.seeds import checked_seed, stream
 
 Scar: TypeAlias = bool | Mapping[str, Any]
@@ -53,10 +55,10 @@ class Healing:
         living = joined([axons, animal.dendrites]) if animal.dendrites else axons
         lost = [injury.lost for injury in fresh if injury.lost]
         self._sprouts, stumps = stump_sprouts(living, lost, at_birth, model.tissue.step_um)
-        self.scar = _scar(fresh, scar)
+        self.scar = _scar(fresh, scar, model.tissue)
         scars = [self.scar, *(injury.regrowth.scar for injury in animal.injuries if injury.regrowth)]
         dead = [injury.lost for injury in animal.injuries if injury.lost and guides]
-        self._among = Tracts([living, *dead], cells.type, stumps, cut_shapes(filter(None, scars)))
+        self._among = Tracts([living, *dead], cells.type, stumps, shapes_of(filter(None, scars)))
 
     def plan(self) -> Plan:
         plan = make_plan(
@@ -88,7 +90,7 @@ class Healing:
         return replace(
             after,
             crossings=crossings,
-            connectome=replace(connectome, cuts=before.connectome.cuts),
+            connectome=connectome.following(before.connectome),
             injuries=(*before.injuries[:-1], replace(before.injuries[-1], regrowth=regrowth)),
         )
 
@@ -149,7 +151,7 @@ def check_changes(own: Model, changed: Model) -> None:
 def _check_cells(own: Cells, drawn: Cells) -> None:
     """Each cell's habits of growth are drawn again from the animal's seed, which must give its cells."""
     same = len(own) == len(drawn) and np.array_equal(own.type, drawn.type)
-    if not (same and np.allclose([own.x_um, own.y_um], [drawn.x_um, drawn.y_um])):
+    if not (same and np.allclose(own.places_um, drawn.places_um)):
         raise InputError(
             "This animal's cells are not those that its model and seed give, so the lengths and habits of "
             "their axons are unknown. Grow the animal again, and cut that."
@@ -171,11 +173,18 @@ def read_scar(scar: Scar) -> Gaps | None:
         raise InputError(f"{', '.join(['In the scar', *path])}: {problem}") from None
 
 
-def _scar(injuries: list[Injury], scar: Scar) -> str | None:
-    """The walls that these lesions' cuts become, as WKT."""
+def _scar(injuries: list[Injury], scar: Scar, tissue: Tissue) -> str | None:
+    """The walls that these lesions' cuts become, in the form in which a cut is kept."""
     if (gaps := read_scar(scar)) is None:
         return None
     if not (shapes := shapes_of(injury.cut for injury in injuries if injury.cut)):
         raise InputError("A scar forms along a cut, and this lesion only removed cells. Leave out the scar.")
+    if solids := [shape for shape in shapes if isinstance(shape, AnySolid)]:
+        if gaps.gap_um:
+            raise InputError("Gaps go along a drawn line, and this cut is a solid or a plane. Seal the scar.")
+        drawn = [shape.wkt for shape in shapes if not isinstance(shape, AnySolid)]
+        return solids_as_text(
+            solids + [Extruded(kind="extruded", shape=s, z_um=depth_of(tissue)) for s in drawn]
+        )
     walls = shapely.GeometryCollection(with_gaps(shapes, gaps, "the scar"))
     return str(shapely.to_wkt(walls, rounding_precision=-1))

@@ -4,11 +4,12 @@ from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
-import shapely
 
+from tadpole.anatomy.barriers import CutShape
 from tadpole.anatomy.cells import Cells, somata_um
 from tadpole.anatomy.cuts import first_meetings
 from tadpole.anatomy.sprouts import NONE
+from tadpole.growth.measures import lengths_of
 from tadpole.growth.neurites import COLUMNS, Neurites
 from tadpole_base.values import Bools, Floats, Ints
 
@@ -28,7 +29,7 @@ class Severed(NamedTuple):
         return int((np.isfinite(self.reach_um) & (self.number != NONE)).sum())
 
 
-def sever(neurites: Neurites, shapes: list[shapely.Geometry], removed: Bools, step_um: float) -> Severed:
+def sever(neurites: Neurites, shapes: list[CutShape], removed: Bools, step_um: float) -> Severed:
     """Each neurite loses what lies beyond its first meeting with the shapes, with the branches there.
 
     Those of `removed` cells die whole.
@@ -37,7 +38,7 @@ def sever(neurites: Neurites, shapes: list[shapely.Geometry], removed: Bools, st
     dead = _dead(neurites, step, removed)
     (cut,) = np.nonzero((step != NONE) & ~dead)
     before_um, after_um = (neurites.points_um[neurites.first[cut] + step[cut] + i] for i in (0, 1))
-    length_um = np.hypot(*(after_um - before_um).T)
+    length_um = lengths_of(after_um - before_um)
     into_um = share[cut] * length_um - SHORT_OF_THE_CUT_UM
     into_um[into_um < SHORT_OF_THE_CUT_UM] = 0  # too short a step has no heading
     end_um = before_um + (after_um - before_um) * (into_um / length_um)[:, None]
@@ -72,23 +73,26 @@ def _lost(neurites: Neurites, start: Ints, cut: Ints, end_um: Floats) -> Neurite
     columns["parent"] = columns["branch"] = np.full(len(rows), NONE)
     columns["emergence"] = np.maximum(neurites.emergence - start, 0)[rows]
     first = np.append(0, np.cumsum((neurites.counts - start)[rows]))
-    points_um = np.concatenate([np.empty((0, 2)), *(neurites.path(i)[start[i] :] for i in rows.tolist())])
+    points_um = np.concatenate(
+        [neurites.points_um[:0], *(neurites.path(i)[start[i] :] for i in rows.tolist())]
+    )
     points_um[first[np.searchsorted(rows, cut)]] = end_um
     return Neurites(**columns, first=first, points_um=points_um)
 
 
-def trimmed_dendrites(cells: Cells, shapes: list[shapely.Geometry], removed: Bools) -> Floats:
+def trimmed_dendrites(cells: Cells, shapes: list[CutShape], removed: Bools) -> Floats:
     """Each straight dendrite as far as it can be followed from its soma; NaN where none of it is left."""
     dendrites_um = np.where(removed[:, None], np.nan, cells.dendrite_um)
     (owners,) = np.nonzero(np.isfinite(dendrites_um).all(axis=1))
     soma_um, reached = somata_um(cells)[owners], np.zeros(len(owners), bool)
-    for end in np.s_[:2], np.s_[2:]:
+    first_end, second_end = np.s_[: cells.dimensions], np.s_[cells.dimensions :]
+    for end in first_end, second_end:
         end_um = dendrites_um[owners, end]
-        ways_um = np.hstack([soma_um, end_um]).reshape(-1, 2)
+        ways_um = np.hstack([soma_um, end_um]).reshape(-1, cells.dimensions)
         step, share = first_meetings(shapes, ways_um, np.arange(0, len(ways_um) + 1, 2))
         met = step != NONE
         dendrites_um[owners[met], end] = (soma_um + share[:, None] * (end_um - soma_um))[met]
         reached |= met
-    left_um = np.hypot(*(dendrites_um[owners, :2] - dendrites_um[owners, 2:]).T)
+    left_um = lengths_of(dendrites_um[owners, first_end] - dendrites_um[owners, second_end])
     dendrites_um[owners[reached & (left_um < SHORT_OF_THE_CUT_UM)]] = np.nan
     return dendrites_um

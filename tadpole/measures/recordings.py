@@ -102,6 +102,6 @@ def _from_neo(trains: list[Any], during_ms: Window | None) -> Recording:
     is_within = (from_ms <= times_ms) & (times_ms < to_ms) if during_ms else np.isfinite(times_ms)
     rows = np.flatnonzero(is_within)[np.argsort(times_ms[is_within], kind="stable")]
     sources = pd.DataFrame({"name": [train.name for train in trains]}).rename_axis("train")
-    for key in "x_um", "y_um":
+    for key in "x_um", "y_um", *["z_um"] * any("z_um" in train.annotations for train in trains):
         sources[key] = pd.to_numeric([train.annotations.get(key, np.nan) for train in trains], "coerce")
     return Recording(sources, Spikes(numbers[rows], times_ms[rows]), (from_ms, to_ms))

@@ -6,15 +6,15 @@ from typing import Literal
 
 import numpy as np
 import pandas as pd
-import shapely
 
-from tadpole.anatomy.barriers import areas_of
 from tadpole.anatomy.cells import somata_um
 from tadpole.anatomy.choice import Choice
+from tadpole.anatomy.cuts import within_shape
 from tadpole.anatomy.dendrites import halves_of_lines
 from tadpole.anatomy.sprouts import NONE
 from tadpole.animal.animal import Animal
 from tadpole.errors import InputError, checked
+from tadpole.growth.diameters import diameters_um, tips_beyond
 from tadpole.growth.neurites import spans
 from tadpole.injury.lesion import Cut, read_cut
 from tadpole.measures.cells import chosen, per_cell
@@ -29,7 +29,8 @@ def sholl(
 ) -> pd.DataFrame:
     """For each `cell` and `radius_um`, the `crossings` of its neurites with that circle around its soma.
 
-    A neurite that ends on a circle crosses it once. A dendrite that is a disc has no neurites to count.
+    In a volume the circle is a sphere. A neurite that ends on a circle crosses it once. A dendrite that is a
+    disc has no neurites to count.
     """
     radii = np.array(list(radii_um), float)
     if not (len(radii) and (radii > 0).all()):
@@ -48,6 +49,27 @@ def sholl(
 
 
 @checked
+def diameters(animal: Animal, cells: Choice | None = None, *, part: Part = "both") -> pd.DataFrame:
+    """One row for each point of the grown neurites, with the `diameter_um` of the step that leads to it.
+
+    By Rall's rule, a step that leads to n `tips` is n^(1/exponent) times as thick as a tip. The model's table
+    `diameters` has the exponent, and the diameters of tips.
+    """
+    numbers, axons = chosen(animal.cells, cells), animal.grown("A table of diameters")[0]
+    parts = {"axon": axons, "dendrite": animal.dendrites or axons.shortened(0 * axons.counts)}
+    tables = [
+        neurites.to_frame()
+        .rename(columns={"axon": "neurite"})
+        .filter(["cell", "neurite", "x_um", "y_um", "z_um"])
+        .assign(part=name, tips=tips_beyond(neurites), diameter_um=diameters_um(neurites, animal.model))
+        for name, neurites in parts.items()
+        if part in (name, "both")
+    ]
+    table = pd.concat(tables)
+    return table[table["cell"].isin(numbers)].reset_index(drop=True)
+
+
+@checked
 def length_inside(
     animal: Animal, shape: Cut, cells: Choice | None = None, *, part: Part = "axon"
 ) -> pd.DataFrame:
@@ -57,9 +79,8 @@ def length_inside(
     length has a share of NaN.
     """
     numbers, (cell, steps_um) = chosen(animal.cells, cells), _steps(animal, part, "The length inside a shape")
-    area = areas_of(read_cut(shape), animal.model.tissue.extent_um, "shape")
     step_um = np.linalg.norm(steps_um[:, 1] - steps_um[:, 0], axis=-1)
-    is_inside = shapely.intersects_xy(area, steps_um.mean(axis=1))
+    is_inside = within_shape(read_cut(shape), animal.model.tissue, "shape", steps_um.mean(axis=1))
     length_um, inside_um = (
         np.bincount(cell, each, len(animal.cells))[numbers] for each in (step_um, step_um * is_inside)
     )
@@ -81,7 +102,8 @@ def turning_angles(
     `turn_deg` is the angle from its heading at `from_h` to the line from there to its tip at `to_h`, and is
     positive anticlockwise. `advance_um` is the change in its length, which is negative if it has retracted.
     The heading is that of the last `over_um`, or of the first step if it had yet to grow. The times default
-    to its start and its end. An axon that has not advanced has an angle of NaN.
+    to its start and its end. An axon that has not advanced has an angle of NaN. In a volume the angle is
+    that seen from above, along z.
     """
     axons, numbers = animal.grown("A turning angle")[0], chosen(animal.cells, cells)
     if axons.time_h is None and (from_h, to_h) != (None, None):
@@ -109,7 +131,7 @@ def _tracks(animal: Animal, indices: Ints) -> Iterator[tuple[np.ndarray, Ints, F
     if axons.time_h is None:
         for index in indices:
             steps = np.arange(axons.counts[index])
-            yield axons.path(int(index)) @ [1, 1j], steps, np.zeros(len(steps))
+            yield axons.path(int(index))[:, :2] @ [1, 1j], steps, np.zeros(len(steps))
         return
     table = animal.tracks()
     places, times_h = table[["x_um", "y_um"]].to_numpy() @ [1, 1j], table["time_h"].to_numpy()
@@ -134,7 +156,7 @@ def _steps(animal: Animal, part: Part, purpose: str) -> tuple[Ints, Floats]:
     """The cell of each straight piece of these neurites, and its two ends."""
     axons = animal.grown(purpose)[0]
     grown = [axons if part != "dendrite" else None, animal.dendrites if part != "axon" else None]
-    cells, steps_um = [np.empty(0, int)], [np.empty((0, 2, 2))]
+    cells, steps_um = [np.empty(0, int)], [np.empty((0, 2, animal.cells.dimensions))]
     for neurites in filter(None, grown):
         start = spans(neurites.first[:-1], neurites.first[1:] - 1)
         cells.append(np.repeat(neurites.cell, neurites.counts - 1))

@@ -43,7 +43,7 @@ def plot_bursts(animal: Animal, ax: Axes | None = None, *, cells: Choice | None 
     """Where each network burst starts, among the somata of the chosen `cells`. Bursts count from 0."""
     origins = swimming_of(animal).network_bursts().origin
     shown = shown_cells(animal, cells)
-    ax, places_um = axes(ax, (7, 5.5)), somata_um(animal.cells)
+    ax, places_um = axes(ax, (7, 5.5)), somata_um(animal.cells)[:, :2]
     for name, colour in (legend := type_colours(animal, shown)).items():
         x_um, y_um = places_um[animal.cells.of_type(name) & shown].T
         ax.scatter(x_um, y_um, s=7, c=colour, alpha=0.4, lw=0)

@@ -24,7 +24,8 @@ def cell_colours(model: Model, cells: Cells) -> np.ndarray:
         if key == "origin":
             rgb = np.einsum("yn,xn,yxc->nc", [1 - y, y], [1 - x, x], _CORNERS).clip(0, 1)
         else:
-            rgb = colormaps["plasma"](0.85 * (x if key == "x" else y))
+            along = x if key == "x" else y if key == "y" else _banded(cells.places_um[own, -1])
+            rgb = colormaps["plasma"](0.85 * along)
         colours[own] = [to_hex(each) for each in rgb]
     return colours
 

@@ -15,8 +15,8 @@ from tadpole.model.model import Model
 from tadpole.plots.style import Key, patch_of
 from tadpole_base.values import Floats
 
-_COLOURS = ("#009e73", "#cc79a7", "#b8a000", "#56b4e9")
-_DEEPEST = 0.5  # the opacity at the highest level
+CUE_COLOURS = ("#009e73", "#cc79a7", "#b8a000", "#56b4e9")
+DEEPEST = 0.5  # the opacity at the highest level
 _SAMPLES = 240  # along each side of the tissue, of a cue that has no grid of its own
 
 
@@ -31,7 +31,7 @@ def draw_cue_levels(model: Model, ax: Axes, sides: Sequence[int]) -> dict[str, K
         if isinstance(cue, MapCue | ShapesCue) or getattr(cue, "points_um", None)
     }
     legend: dict[str, Key] = {}
-    for (name, cue), colour in zip(placed.items(), cycle(_COLOURS)):
+    for (name, cue), colour in zip(placed.items(), cycle(CUE_COLOURS)):
         if isinstance(cue, MapCue | SourceCue):
             legend |= _draw_wash(name, cue, colour, model, ax, sides)
         else:
@@ -39,7 +39,7 @@ def draw_cue_levels(model: Model, ax: Axes, sides: Sequence[int]) -> dict[str, K
         for side in sides:
             if isinstance(cue, ShapesCue):
                 for polygon in pattern_of(name, cue, model):
-                    ax.add_patch(patch_of(polygon, side, facecolor=colour, alpha=_DEEPEST / 2, zorder=-1))
+                    ax.add_patch(patch_of(polygon, side, facecolor=colour, alpha=DEEPEST / 2, zorder=-1))
             elif isinstance(cue, SourceCue | SecretedCue):
                 points = np.array(cue.points_um) * [1, side]
                 ax.scatter(points[:, 0], points[:, 1], 70, colour, marker="*", ec="k", lw=0.4, zorder=4)
@@ -52,7 +52,7 @@ def _draw_wash(
     (levels, bounds), (x0, y0, x1, y1) = _levels(cue, model), model.tissue.bounds_um
     # At a source the level has no bound, and would leave all the rest blank.
     low, high = levels.min(), levels.max() if isinstance(cue, MapCue) else np.quantile(levels, 0.995)
-    wash = LinearSegmentedColormap.from_list(name, [to_rgba(colour, 0), to_rgba(colour, _DEEPEST)])
+    wash = LinearSegmentedColormap.from_list(name, [to_rgba(colour, 0), to_rgba(colour, DEEPEST)])
     how: dict[str, Any] = {"origin": "lower", "aspect": "auto", "interpolation": "bilinear", "zorder": -1}
     for side in sides:
         image = ax.imshow(levels, wash, vmin=low, vmax=high, extent=_extent(levels, bounds, side), **how)

@@ -24,11 +24,11 @@ def plot_electrodes(animal: Animal, ax: Axes | None = None, *, cells: Choice | N
 
     ax, width_um = axes(ax, (7, 5.5)), 2 * array.reach_um
     discs = EllipseCollection(
-        width_um, width_um, 0, units="xy", offsets=array.places_um, offset_transform=ax.transData
+        width_um, width_um, 0, units="xy", offsets=array.places_um[:, :2], offset_transform=ax.transData
     )
     discs.set(array=rate_hz, cmap="YlOrRd", clim=(0, rate_hz.max() or 1), edgecolor="0.3", linewidth=0.4)
     ax.add_collection(discs, autolim=False)
-    x_um, y_um = somata_um(animal.cells)[shown].T
+    x_um, y_um = somata_um(animal.cells)[shown, :2].T
     ax.scatter(x_um, y_um, s=3, c="0.25", lw=0, zorder=3)
     draw_tissue(animal.model, ax, chosen_sides(animal, None))
     ax.figure.colorbar(discs, cax=ax.inset_axes((1.03, 0, 0.025, 1)), label="Spikes on the electrode (Hz)")

@@ -18,12 +18,12 @@ from tadpole.plots.camera import Camera, frame
 from tadpole.plots.colours import cell_colours, dendrite_colours
 from tadpole.plots.cord import chosen_sides, chosen_types, draw_tissue
 from tadpole.plots.growth_film import film_growth
-from tadpole.plots.injuries import draw_cuts
+from tadpole.plots.volume.film import film_turn
 from tadpole.progress import progress_bar
 from tadpole.swimming import Activity
 from tadpole_base.values import Bools, Floats
 
-MOVIES = ("growth", "activity", "swimming")  # the last two are one
+MOVIES = ("growth", "turn", "activity", "swimming")  # the last two are one
 _FRAME_MS, _LAST_FRAME_MS = 80, 2500  # on the screen
 _SWIM_FRAME_MS, _GLOW_MS, _PAUSE_MS = 2.5, 10.0, 50.0  # in the animal
 _FILMED_BURSTS = 3
@@ -48,6 +48,8 @@ def write_movie(
     Swimming is shown from the first spike, at
     2.5 ms a frame. Other activity is shown up to its third network burst, slowed down where cells start to
     fire. Only cells that meet all of `types`, `side` and `cells` are shown.
+
+    A volume turns a little as it grows, and "turn" shows it from all round.
     """
     show = show or ("activity" if animal.axons is None else "growth")
     if show not in MOVIES:
@@ -58,17 +60,18 @@ def write_movie(
         raise InputError(f"A movie has from 2 to {_MOST_FRAMES} frames, not {frames!r}.")
     check_writable(path)
     shown = chosen_types(animal, types)[1] & shown_cells(animal, cells)
-    film = (
-        film_growth(animal, types, shown, side, frames)
-        if show == "growth"
-        else _activity(animal, shown, side, frames)
-    )
+    if show == "turn" or (show == "growth" and animal.model.tissue.is_volume):
+        film = film_turn(animal, shown, frames, grows=show == "growth")
+    elif show == "growth":
+        film = film_growth(animal, types, shown, side, frames)
+    else:
+        film = _activity(animal, shown, side, frames)
     palette, images = _palette(animal), []
     with progress_bar("Filming", frames, progress) as report:
         for image in film:
             images.append(image.quantize(palette=palette, dither=Image.Dither.NONE))
             report(len(images))
-        durations_ms = [_FRAME_MS] * (len(images) - 1) + [_LAST_FRAME_MS]
+        durations_ms = [_FRAME_MS] * (len(images) - 1) + [_FRAME_MS if show == "turn" else _LAST_FRAME_MS]
         with atomic_write(path) as temporary:
             images[0].save(
                 temporary, "GIF", save_all=True, append_images=images[1:], duration=durations_ms, loop=0
@@ -79,14 +82,16 @@ def _activity(animal: Animal, shown: Bools, side: str | None, frames: int) -> It
     activity, sides = swimming_of(animal), chosen_sides(animal, side)
     spikes, times_ms = activity.spikes, _frame_times_ms(activity, frames)
     shown = shown & np.isin(animal.cells.side, sides)
-    places_um, colours = somata_um(animal.cells), to_rgba_array(cell_colours(animal.model, animal.cells))
+    places_um, colours = (
+        somata_um(animal.cells)[:, :2],
+        to_rgba_array(cell_colours(animal.model, animal.cells)),
+    )
     if animal.model.tissue.sides == 2:
         ax, raster = frame(5.6).subplots(2, height_ratios=[3, 2])
     else:
         ax, raster = frame(4.2).subplots(1, 2)
     ax.scatter(*places_um[shown].T, 5, "0.8", lw=0)
-    draw_tissue(animal.model, ax, sides)
-    draw_cuts(animal.injuries, ax)
+    draw_tissue(animal.model, ax, sides, animal.injuries)
     plot_raster(animal, raster).set(xlim=(times_ms[0], times_ms[-1]))
     if (rows := raster_rows(animal.cells)).divide_um is not None:
         middles_um = np.add([rows.top_um, rows.bottom_um], rows.divide_um) / 2

@@ -2,9 +2,12 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from typing import Any
 
+import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.gridspec import SubplotSpec
 
 from tadpole.anatomy.choice import Choice
 from tadpole.animal.animal import Animal
@@ -13,6 +16,8 @@ from tadpole.plots.bursts import plot_bursts, plot_rate
 from tadpole.plots.connections import plot_connections
 from tadpole.plots.cord import plot_cord
 from tadpole.plots.electrodes import plot_electrodes
+from tadpole.plots.volume.views import VIEWS
+from tadpole.plots.weights import plot_weights
 
 TISSUE = ("tissue", "cord")  # two names for one plot
 OF_ACTIVITY: dict[str, Callable[..., Axes]] = {
@@ -20,6 +25,7 @@ OF_ACTIVITY: dict[str, Callable[..., Axes]] = {
     "rate": plot_rate,
     "bursts": plot_bursts,
     "electrodes": plot_electrodes,
+    "weights": plot_weights,
     "voltage": plot_voltage,
 }
 PLOTS = (*TISSUE, "connections", *OF_ACTIVITY)
@@ -33,6 +39,7 @@ def activity_plots(animal: Animal) -> list[str]:
         "rate": activity.judge != "swimming",
         "bursts": activity.bursts,
         "electrodes": animal.physiology and animal.physiology.electrodes,
+        "weights": animal.connectome.weight is not None,
         "voltage": len(activity.traces.cell),
     }
     return [name for name in OF_ACTIVITY if suits.get(name, True)]
@@ -50,8 +57,14 @@ def panels(
         if cells is not None:
             recorded = animal.activity and shown_cells(animal, cells)[animal.activity.traces.cell].any()
             names = [name for name in names if name != "connections" and (name != "voltage" or recorded)]
-    figure = Figure(figsize=(11, 0.8 + 3.4 * len(names)), layout="constrained")
-    for name, ax in zip(names, figure.subplots(len(names), squeeze=False).flat, strict=True):
+    in_space = animal.model.tissue.is_volume
+    heights_in = [7.5 if name in TISSUE and in_space else 3.4 for name in names]
+    figure = Figure(figsize=(11, 0.8 + sum(heights_in)), layout="constrained")
+    for name, place in zip(names, figure.add_gridspec(len(names), height_ratios=heights_in), strict=True):  # type: ignore[call-overload]
+        if name in TISSUE and in_space:
+            _four_views(_with_axons_of(animal, cells), figure, place, types=types, side=side)
+            continue
+        ax = figure.add_subplot(place)
         if name in TISSUE:
             plot_cord(_with_axons_of(animal, cells), ax, types=types, side=side)
         elif name in OF_ACTIVITY:
@@ -59,6 +72,17 @@ def panels(
         else:
             plot_connections(animal, ax)
     return figure
+
+
+def _four_views(animal: Animal, figure: Figure, place: SubplotSpec, **which: Any) -> None:
+    """The perspective beside the three projections."""
+    _, y_um, z_um = np.ptp(animal.model.tissue.corners_um, axis=0)
+    left, right = place.subgridspec(1, 2, width_ratios=[3, 2])  # type: ignore[misc]
+    grid = right.subgridspec(3, 1, height_ratios=[y_um, z_um, z_um])
+    for view, spot in zip(VIEWS, [left, *grid], strict=True):
+        legend = plot_cord(animal, figure.add_subplot(spot), view=view, **which).get_legend()
+        if legend and view != "xy":  # which alone of them shows all the cues
+            legend.remove()
 
 
 def _with_axons_of(animal: Animal, cells: Choice | None) -> Animal:

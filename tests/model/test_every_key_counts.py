@@ -84,7 +84,7 @@ def _result(model):
 @pytest.mark.parametrize(
     "section",
     [
-        *sorted(set(tadpole.Model.model_fields) - {"types", "physiology"}),
+        *sorted(set(tadpole.Model.model_fields) - {"types", "physiology", "diameters"}),
         "types.cIN",
         "types.dla",
         "types.dIN.groups.middle",

@@ -24,8 +24,8 @@ def direction(cone: ConeInSpace, world: World, near: Near) -> Vector:
 def _slide(cone: ConeInSpace, world: World) -> Vector:
     """Drop the part of the heading that goes into the wall.
 
-    Where the wall curves toward the cone, or meets another, that is not enough. So each further try leans more
-    away from the wall that it met, and in a corner the free direction may lead back out.
+    Where the wall curves toward the cone, or meets another, that is not enough. So each further try leans
+    more away from the wall that it met, and in a corner the free direction may lead back out.
     """
     heading, stops, lean = vector(cone.heading), world.stops[cone.kind], 0.0
     for tried in range(_TRIES):
