@@ -90,8 +90,8 @@ def _add_populations(
             properties=[nml.Property(tag="name", value=xml_text(name)), numbers],
         )
         for index, cell in enumerate(members):
-            x_um, y_um = position_um[cell]
-            population.instances.append(nml.Instance(id=index, location=nml.Location(x=x_um, y=y_um, z=0)))
+            x_um, y_um, z_um = (*position_um[cell], 0)[:3]
+            population.instances.append(nml.Instance(id=index, location=nml.Location(x=x_um, y=y_um, z=z_um)))
             places.population[cell], places.path[cell] = number, f"{ids[number]}/{index}/{component[cell]}"
         net.populations.append(population)
     return places

@@ -22,7 +22,7 @@ from tadpole.seeds import checked_seed, stream
 from tadpole_base.values import Floats, Ints, Value
 
 SAMPLED = "sampled"  # the `engine` of an animal that was drawn from probabilities
-_PLACES = ("x_um", "y_um", "dendrite_um", "dendrite_radius_um")
+_PLACES = ("x_um", "y_um", "z_um", "dendrite_um", "dendrite_radius_um")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -108,6 +108,10 @@ class _Total:
         _check_match(_census(cells), self.census, label)
         if len(unplaced := np.flatnonzero(~np.isfinite(cells.x_um))):
             raise InputError(f"In {label}, cell {unplaced[0]} has no x_um, and so no rank. Give it one.")
+        if (cells.z_um is not None) != ("z_um" in self.places):
+            raise InputError(
+                f"Of {label} and the first animal, only one is a volume. Average those of one model."
+            )
         order = self._order(cells)
         matched = np.argsort(order)
         self.connected[matched[connectome.pre], matched[connectome.post]] += 1

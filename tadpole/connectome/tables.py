@@ -20,7 +20,8 @@ from tadpole.limits import check_limit
 from tadpole_base.values import Floats, Ints
 
 _DENDRITE = ("dendrite_x0_um", "dendrite_y0_um", "dendrite_x1_um", "dendrite_y1_um")
-_MEASURES = ("type", "side", "x_um", "y_um", *_DENDRITE, "dendrite_radius_um", "removed")
+_DENDRITE_IN_SPACE = (*_DENDRITE[:2], "dendrite_z0_um", *_DENDRITE[2:], "dendrite_z1_um")
+_MEASURES = ("type", "side", "x_um", "y_um", "z_um", *_DENDRITE_IN_SPACE, "dendrite_radius_um", "removed")
 _COLUMNS = ("cell", "name", *_MEASURES, "pre", "post", "synapses", "kind")
 _SIDE_WORDS = SIDES | {"l": LEFT, "r": RIGHT, "1": LEFT, "-1": RIGHT}
 
@@ -51,15 +52,17 @@ def read_tables(
     type_names: Sequence[str],
     sides: int = 2,
     columns: Mapping[str, str] | None = None,
+    is_volume: bool = False,
 ) -> Connectome:
-    """Read a table of cells and one of connections. `type_names` and `sides` are the model's."""
+    """Read a table of cells and one of connections. `type_names`, `sides` and `is_volume` are the model's."""
     chosen = check_choices(columns, _COLUMNS)
     if _has_headings(cells_path, "pre", "post"):
         raise InputError(f"{cells_path} holds connections. Give the table of cells first.")
-    required = ["type", "x_um", *(["side"] if sides == 2 else [])]
-    optional = [*_MEASURES, *(name for name in ("cell", "name") if name in chosen)]
+    required = ["type", "x_um", *(["side"] if sides == 2 else []), *(["y_um", "z_um"] if is_volume else [])]
+    measures = [name for name in _MEASURES if is_volume or not name.startswith(("z", "dendrite_z"))]
+    optional = [*measures, *(name for name in ("cell", "name") if name in chosen)]
     table = read_table(cells_path, required, optional, _HEADINGS, chosen)
-    cells = _cells(table, tuple(type_names))
+    cells = _cells(table, tuple(type_names), is_volume)
     optional = [name for name in ("synapses", "kind") if name in chosen]
     links = read_table(connections_path, ["pre", "post"], optional, _HEADINGS, chosen)
     links, synapses = chemical_synapses(links, chosen)
@@ -85,7 +88,7 @@ def _has_headings(path: str | Path, *names: str) -> bool:
     return all(found.intersection(map(column_key, each)) for each in spellings.values())
 
 
-def _cells(table: Table, type_names: tuple[str, ...]) -> Cells:
+def _cells(table: Table, type_names: tuple[str, ...], is_volume: bool) -> Cells:
     if not len(table):
         raise InputError(f"{table.path} has no cells. Write a row for each, below the headings.")
     check_limit("cells", len(table), f"The number of cells in {table.path}")
@@ -101,13 +104,17 @@ def _cells(table: Table, type_names: tuple[str, ...]) -> Cells:
         side = _chosen(
             table, "side", _SIDE_WORDS, lambda text: f"{excerpt(text)} is no side. Write left or right."
         )
-    dendrite_um = np.column_stack([_optional(table, column) for column in _DENDRITE])
+    ends = _DENDRITE_IN_SPACE if is_volume else _DENDRITE
+    dendrite_um = np.column_stack([_optional(table, column) for column in ends])
     dendrite_um[np.isnan(dendrite_um).any(axis=1)] = np.nan
     radius_um = _optional(table, "dendrite_radius_um") if "dendrite_radius_um" in table else None
-    x_um, y_um = table.numbers("x_um"), _optional(table, "y_um")
+    x_um, y_um = table.numbers("x_um"), table.numbers("y_um") if is_volume else _optional(table, "y_um")
+    z_um = table.numbers("z_um") if is_volume else None
     is_our_export = "row" in table and all(column in table for column in _DENDRITE)
     row = table.integers("row") if is_our_export else None
-    return Cells(type_names, types, side, x_um, y_um, dendrite_um, None, radius_um, _removed(table), row)
+    return Cells(
+        type_names, types, side, x_um, y_um, dendrite_um, None, radius_um, _removed(table), row, z_um
+    )
 
 
 def _removed(table: Table) -> Ints | None:

@@ -92,8 +92,8 @@ def connection_table(animal: Animal, network: Network | None) -> "pd.DataFrame":
 
 
 def positions_um(animal: Animal) -> Floats:
-    """Each soma's x and y, with 0 for a y that an imported file did not give."""
-    return np.nan_to_num(np.column_stack([animal.cells.x_um, animal.cells.y_um]))
+    """Each soma's x and y, and z in a volume, with 0 for a y that an imported file did not give."""
+    return np.nan_to_num(animal.cells.places_um)
 
 
 def _build(animal: Animal, physiology: Physiology) -> Network:

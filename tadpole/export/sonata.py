@@ -81,8 +81,8 @@ def _write_network(animal: Animal, network: Network, folder: Path) -> dict[str, 
 
 
 def _write_cells(animal: Animal, model_type: str, model_of_cell: list[Columns] | None, folder: Path) -> Entry:
-    frame, (x_um, y_um) = animal.cells.to_frame(), positions_um(animal).T
-    attributes = {"x": x_um, "y": y_um, "z": np.zeros_like(x_um)}
+    frame, (x_um, y_um, *z_um) = animal.cells.to_frame(), positions_um(animal).T
+    attributes = {"x": x_um, "y": y_um, "z": z_um[0] if z_um else np.zeros_like(x_um)}
     attributes |= {"cell_type": frame["type"].to_numpy(), "side": frame["side"].to_numpy()}
     if animal.cells.names:  # HDF5 cannot hold a NUL
         attributes["name"] = np.array(

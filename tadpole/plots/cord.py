@@ -11,6 +11,7 @@ from tadpole.anatomy.barriers import barrier_shapes, outlines
 from tadpole.anatomy.cells import LEFT, RIGHT, Cells, side_named
 from tadpole.anatomy.sprouts import SECONDARY
 from tadpole.animal.animal import Animal
+from tadpole.animal.injuries import Injury
 from tadpole.errors import InputError, checked
 from tadpole.growth.neurites import Neurites
 from tadpole.model.cell_types import CellType, DiscDendrite, LineDendrite
@@ -19,6 +20,9 @@ from tadpole.plots.colours import cell_colours, dendrite_colours
 from tadpole.plots.cue_levels import draw_cue_levels
 from tadpole.plots.injuries import DEAD, draw_cuts
 from tadpole.plots.style import Key, add_legend, axes, patch_of
+from tadpole.plots.volume.scene import Scene
+from tadpole.plots.volume.setting import Setting
+from tadpole.plots.volume.views import view_of
 from tadpole.seeds import stream
 from tadpole_base.values import Bools, Floats
 
@@ -33,18 +37,30 @@ def plot_cord(
     *,
     types: str | Sequence[str] | None = None,
     side: str | None = None,
+    view: str | None = None,
 ) -> Axes:
     """The axons, somata and barriers; only of these `types`, and of the axons that grow on one `side`.
 
     With a single type, as in Davis et al., secondary axons are magenta and pioneer primaries black.
     Grown dendrites are thicker and darker than axons, and discs are rings. Measured dendrites are drawn only
     for an imported connectome, which has no axons. What a lesion has killed is light grey.
+
+    A volume is seen in "perspective", or by a `view` of "xy", "xz" or "yz" along its third axis. What lies
+    farther away is paler.
     """
     model, cells, axons = animal.model, animal.cells, animal.axons
     (names, shown), sides = chosen_types(animal, types), chosen_sides(animal, side)
     if RIGHT in sides and model.tissue.sides == 1:
         raise InputError("This tissue has one side, which counts as the left. Leave out `side`.")
     legend: dict[str, Key] = dict(_legend_entry(name, model.types[name]) for name in names)
+    if model.tissue.is_volume:
+        seen, ax = view_of(model.tissue, view or "perspective"), axes(ax, (9, 6.5))
+        add_legend(ax, legend | Scene(animal, shown).draw(ax, seen))
+        return ax
+    if view not in (None, "xy"):
+        raise InputError(
+            f"A flat tissue is seen only from above, and has no view {view!r}. Leave out `view`."
+        )
     colours = np.where(cells.alive, cell_colours(model, cells), DEAD)
 
     ax = axes(ax, (11, tissue_height_in(model, 4.5)))
@@ -100,8 +116,12 @@ def tissue_height_in(model: Model, least_in: float) -> float:
     return least_in if model.tissue.sides == 2 else float(np.clip(7 * (y1 - y0) / (x1 - x0), least_in, 7))
 
 
-def draw_tissue(model: Model, ax: Axes, sides: Sequence[int]) -> None:
-    """The barriers of these sides, and axes that fit them."""
+def draw_tissue(model: Model, ax: Axes, sides: Sequence[int], injuries: Sequence[Injury] = ()) -> None:
+    """The barriers of these sides and the cuts, and axes that fit them. A volume is seen from above."""
+    if model.tissue.is_volume:
+        Setting(model, injuries, with_cues=False).draw(ax, view_of(model.tissue, "xy"))
+        return
+    draw_cuts(injuries, ax)
     for shapes in barrier_shapes(model).values():
         for side in sides:
             lines = [shapely.get_coordinates(line) * [1, side] for line in outlines(shapes)]

@@ -26,6 +26,7 @@ from tadpole.plots.report_page import page
 from tadpole.plots.style import rasterise_beyond
 
 _BESIDE_IN, _BELOW_IN = 2.55, 0.65  # the margins of a plot, on both sides together
+_PROJECTIONS = {"xy": "From above, along z", "xz": "From the side, along y", "yz": "From the end, along x"}
 _MOST_ROWS = 30
 _MOST_VECTOR_POINTS = 300  # in one picture, so that the page stays light
 
@@ -42,12 +43,19 @@ def anatomy_sections(animal: Animal) -> list[str]:
     if animal.dendrites is not None:
         title = "The grown axons, with dendrites darker and barriers in grey"
     title += ", after the lesion" if animal.injuries else ""
-    parts = [_section("h2", title, partial(plot_cord, animal), _tissue_in(animal, 4.2))]
+    is_volume = animal.model.tissue.is_volume
+    parts = [
+        _section("h2", title, partial(plot_cord, animal), (10, 6.5) if is_volume else _tissue_in(animal, 4.2))
+    ]
+    for view, words in _PROJECTIONS.items() if is_volume else ():
+        parts.append(
+            _section("h3", words, partial(plot_cord, animal, view=view), _tissue_in(animal, 3.4, view))
+        )
     parts.append(_section("h2", "Connections by type", partial(plot_connections, animal), (6.5, 4)))
     if animal.axons is not None and len(animal.cells.type_names) > 1:
         parts.append("<h2>Each type's axons</h2>")
         for name in animal.cells.type_names:
-            plot = partial(plot_cord, animal, types=[name], side="left")
+            plot = partial(plot_cord, animal, types=[name], side="left", view="xy")
             parts.append(_section("h3", name, plot, _tissue_in(animal, 2.4)))
     return parts
 
@@ -89,7 +97,8 @@ def _bursts(animal: Animal) -> Iterator[str]:
 
     yield _section("h2", f"Burst {middle}, which is of median size", close_up, (11, 3.6))
     yield "<h2>Each burst</h2>\n<table>"
-    yield _row("th", "Burst", "Start (ms)", "Length (ms)", "Spikes", "Cells that fire", "Origin: x, y (µm)")
+    origin = f"Origin: {', '.join('xyz'[: cells.dimensions])} (µm)"
+    yield _row("th", "Burst", "Start (ms)", "Length (ms)", "Spikes", "Cells that fire", origin)
     for index, cell in enumerate(bursts.origin[:_MOST_ROWS]):
         times_ms = bursts.start_ms[index], bursts.end_ms[index] - bursts.start_ms[index]
         figures = (f"{each:,.0f}" for each in (index, *times_ms, bursts.spikes[index]))
@@ -103,11 +112,11 @@ def _row(tag: str, *texts: str) -> str:
     return "<tr>" + "".join(f"<{tag}>{escape(text)}</{tag}>" for text in texts) + "</tr>"
 
 
-def _tissue_in(animal: Animal, cord_height_in: float) -> tuple[float, float]:
+def _tissue_in(animal: Animal, cord_height_in: float, view: str = "xy") -> tuple[float, float]:
     """A cord is stretched to fill the page. A dish keeps its shape, so the figure takes that."""
     if animal.model.tissue.sides == 2:
         return 11, cord_height_in
-    x0, y0, x1, y1 = animal.model.tissue.bounds_um
+    (x0, y0), (x1, y1) = animal.model.tissue.corners_um[:, ["xyz".index(axis) for axis in view]].tolist()
     inch_um = max((x1 - x0) / (11 - _BESIDE_IN), (y1 - y0) / (1.3 * cord_height_in))
     return max(2, (x1 - x0) / inch_um) + _BESIDE_IN, max(1, (y1 - y0) / inch_um) + _BELOW_IN
 

@@ -109,7 +109,7 @@ def _somata_um(cells: Cells, members: Ints, key: str) -> Floats:
         raise InputError(
             f'Cell {cell} has no y_um, which a straight line needs. Give it one, or set {key} = "x".'
         )
-    return np.column_stack([cells.x_um[members], cells.y_um[members]])
+    return cells.places_um[members]
 
 
 def _depression(cells: Cells, physiology: Physiology) -> Depression | None:

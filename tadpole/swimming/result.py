@@ -73,7 +73,9 @@ class Activity(Value):
         frame = pd.DataFrame(vars(self.network_bursts())).rename_axis("burst")
         if cells is None:
             return frame
-        return frame.join(cells.to_frame()[["type", "x_um", "y_um"]].add_prefix("origin_"), on="origin")
+        return frame.join(
+            cells.to_frame().filter(["type", "x_um", "y_um", "z_um"]).add_prefix("origin_"), on="origin"
+        )
 
     def _figures(self) -> dict[str, Any]:
         if self.judge == "swimming":

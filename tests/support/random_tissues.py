@@ -69,6 +69,10 @@ def random_case(seed, released=False):
     return _Dice(seed, released).case()
 
 
+def random_volume(seed):
+    return _VolumeDice(seed, released=False).case()
+
+
 class _Dice:
     def __init__(self, seed, released):
         self.seed, self.rng, self.is_new = seed, np.random.default_rng(seed), not released

@@ -1,0 +1,1 @@
+"""Pictures of a volume, projected onto ordinary axes."""
