@@ -40,9 +40,13 @@ from .plots.cues import plot_outcomes as plot_outcomes
 from .plots.fit import plot_fit as plot_fit
 from .plots.movies import write_movie as write_movie
 from .plots.report import write_report as write_report
+from .plots.sensitivity import plot_sensitivity as plot_sensitivity
 from .plots.study import plot_study as plot_study
+from .plots.tuning import plot_tuning as plot_tuning
 from .studies.results import Results as Results
 from .studies.runner import sweep as sweep
 from .studies.study import Study as Study
+from .studies.tuning.result import Tuning as Tuning
+from .studies.tuning.tune import tune as tune
 
 __version__: str

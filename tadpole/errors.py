@@ -18,6 +18,7 @@ checked = Checker(
         "ConnectionProbability": "what tadpole.connection_probability gives",
         "DataFrame": "a pandas table",
         "Results": "what tadpole.sweep gives",
+        "Tuning": "what tadpole.tune gives",
         "Fit": "what tadpole.fit gives",
         "Axes": "one matplotlib Axes",
         "Figure": "a matplotlib Figure",

@@ -12,7 +12,20 @@ import typer
 import tadpole
 from lattice.errors import LatticeError
 from spiking.errors import SpikingError
-from tadpole.cli import animal, cues, example, export, fit, importing, injury, inspect, lattice, sweep, view
+from tadpole.cli import (
+    animal,
+    cues,
+    example,
+    export,
+    fit,
+    importing,
+    injury,
+    inspect,
+    lattice,
+    sweep,
+    tune,
+    view,
+)
 from tadpole.errors import InputError
 
 app = typer.Typer(
@@ -31,6 +44,7 @@ for _command in (
     importing.import_,
     export.export,
     sweep.sweep,
+    tune.tune,
     lattice.lattice,
     cues.cues,
     fit.fit,

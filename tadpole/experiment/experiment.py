@@ -79,14 +79,21 @@ class Experiment:
 
     def sweep(self, study: "tadpole.Study", name: str = "runs") -> pd.DataFrame:
         """A study's table. Its runs are kept in a folder of this name, so that a second call is quick."""
-        workers = 1 if self._small else self.options.workers
+        return self.results(study, name).table
+
+    def results(self, study: "tadpole.Study", name: str = "runs") -> "tadpole.Results":
+        """As `sweep`, with all that `tadpole.sweep` gives, such as a sampled study's `sensitivity`."""
         folder = self.out / name
-        results = tadpole.sweep(
-            study, folder, workers=workers, scheduler=self.options.scheduler, progress=True
-        )
+        results = tadpole.sweep(study, folder, progress=True, **self._where)
         if results.failed:
             sys.exit(f"Some runs failed, so no figures were made. They are in {folder / 'results.csv'}.")
-        return results.table
+        return results
+
+    def tune(
+        self, study: "tadpole.Study", targets: Mapping[str, Any], runs: int, name: str = "tuning"
+    ) -> "tadpole.Tuning":
+        """`tadpole.tune`, in a folder of this name."""
+        return tadpole.tune(study, targets, self.out / name, runs=runs, progress=True, **self._where)
 
     def map(self, work: Callable[[Any], Any], items: Iterable[Any], label: str = "Runs") -> Iterator[Any]:
         """`work(item)` for each item, on the workers and in order. Unlike a study's runs, none is kept."""
@@ -135,6 +142,10 @@ class Experiment:
                 file=sys.stderr,
             )
         return outputs.writing(name)
+
+    @property
+    def _where(self) -> dict[str, Any]:
+        return {"workers": 1 if self._small else self.options.workers, "scheduler": self.options.scheduler}
 
     @property
     def _small(self) -> bool:

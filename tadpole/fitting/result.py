@@ -1,20 +1,14 @@
 """A finished fit, and the model file that holds it."""
 
-import json
-from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 import numpy as np
-import tomlkit
 
-from tadpole.files.atomic import atomic_write
 from tadpole.growth.measures import tortuosity
-from tadpole.model.keys import overlay
-from tadpole.model.load import BLANK, DEFAULT, as_settings, load_model
-from tadpole.model.map_files import with_maps_beside
 from tadpole.model.model import Model
+from tadpole.model.saving import save_model
 from tadpole_base.values import Floats
 
 
@@ -60,30 +54,10 @@ class Fit:
             f"The cost went from {self.cost_before:.3g} to {self.cost_after:.3g}.",
             *(f"{key}: 95% from {low:.3g} to {high:.3g}" for key, (low, high) in self.intervals.items()),
         ]
-        remarks = "".join(f"# {''.join(filter(str.isprintable, line))}\n" for line in lines)
-        settings = with_maps_beside(_file_settings(self.model), self.model, Path(path))
-        with atomic_write(path) as temporary:
-            temporary.write_text(remarks + tomlkit.dumps(settings), encoding="utf-8")
+        save_model(self.model, Path(path), lines)
 
     def _measures(self, paths_um: list[Floats]) -> dict[str, float]:
         heights_um = np.percentile(np.vstack(paths_um)[:, self.across], [10, 50, 90]).tolist()
         return dict(zip(("p10_um", "median_um", "p90_um"), heights_um, strict=True)) | {
             "median_tortuosity": float(np.nanmedian([tortuosity(path) for path in paths_um]))
         }
-
-
-def _file_settings(model: Model) -> dict[str, Any]:
-    settings, base = as_settings(model), as_settings(load_model(DEFAULT))
-    changes = _difference(base, settings)
-    overlay(base, changes)
-    if json.dumps(base) == json.dumps(settings):  # as text, since the order of the cell types matters too
-        return {"extends": DEFAULT} | changes
-    return {"extends": BLANK} | settings
-
-
-def _difference(old: Mapping[str, Any], new: Mapping[str, Any]) -> dict[str, Any]:
-    changes = {key: value for key, value in new.items() if old.get(key) != value}
-    for key, value in changes.items():
-        if isinstance(table := old.get(key), dict) and isinstance(value, dict):
-            changes[key] = _difference(table, value) if table.get("kind") == value.get("kind") else value
-    return changes

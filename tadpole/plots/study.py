@@ -10,22 +10,26 @@ from matplotlib.ticker import MaxNLocator
 
 from tadpole.errors import checked
 from tadpole.plots.style import fonts_for, literal
-from tadpole.studies.results import Results
+from tadpole.studies.results import Results, numeric_results
 
 _MOST_RESULTS, _MOST_KEYS, _MOST_LINES, _MOST_DOTS = 16, 5, 8, 2000
+_STRETCHES = 6
 
 
 @checked
 def plot_study(results: Results) -> Figure:
     """A row for each numeric result and a column for each varied key: runs as dots, with mean ± SD.
 
-    Each combination of the other keys has its own line; more than eight are pooled.
+    Each combination of the other keys has its own line; more than eight are pooled. In a sampled study the
+    means are those of stretches of each range.
     """
     table = results.table[results.table["error"].isna()]
     keys = [key for key in results.varied if table[key].nunique() > 1]
-    numeric = table.drop(columns=[*results.varied, "seed"]).select_dtypes(["number", "bool", "boolean"])
+    numeric = numeric_results(table)
     known = [name for name in numeric if numeric[name].notna().any()]
     names = [name for name in known if numeric[name].nunique() > 1 or name == "swims"] or known
+    if results.sensitivity is not None:
+        keys = _strongest_first(keys, results.sensitivity)
     rows, columns = names[:_MOST_RESULTS], keys[:_MOST_KEYS] or ["seed"]
 
     figure = Figure((1 + 4.2 * len(columns), 1.2 + 2 * max(len(rows), 1)), layout="constrained")
@@ -36,12 +40,13 @@ def plot_study(results: Results) -> Figure:
     grid = figure.subplots(len(rows), len(columns), sharex="col", sharey="row", squeeze=False)
     for panels, key in zip(grid.T, columns, strict=True):
         x = _positions(table[key], panels[-1])
-        lines = _lines(table, [other for other in keys if other != key])
+        apart = [other for other in keys if other != key and (not results.method or other == "variant")]
+        lines = _lines(table, apart)
+        middles = _stretches(x) if results.method and _is_number(table[key]) else x
+        joined = _is_number(table[key]) and bool(keys)
         for ax, name in zip(panels, rows, strict=True):
             for words, index in lines.items():
-                _draw(
-                    ax, x[index], table.loc[index, name], words, joined=_is_number(table[key]) and bool(keys)
-                )
+                _draw(ax, x[index], middles[index], table.loc[index, name], words, joined)
         panels[-1].set_xlabel(literal(key), family=fonts_for([key]))
         if any(lines):
             font = {"family": fonts_for(lines), "size": "small"}
@@ -49,6 +54,20 @@ def plot_study(results: Results) -> Figure:
     for ax, name in zip(grid[:, 0], rows, strict=True):
         ax.set_ylabel(literal(name), family=fonts_for([name]))
     return figure
+
+
+def _strongest_first(keys: list[str], sensitivity: pd.DataFrame) -> list[str]:
+    """By their mean effect, as a part of the strongest on each result."""
+    relative = sensitivity["effect"] / sensitivity.groupby("result")["effect"].transform("max")
+    strength = relative.groupby(sensitivity["parameter"]).mean().fillna(0)
+    return sorted(keys, key=lambda key: -strength.get(key, 0))
+
+
+def _stretches(x: pd.Series) -> pd.Series:
+    """For each value, the middle of the stretch of the range that it lies in."""
+    if x.nunique() <= _STRETCHES:
+        return x
+    return x.groupby(pd.qcut(x, _STRETCHES, labels=False, duplicates="drop")).transform("median")
 
 
 def _is_number(column: pd.Series) -> bool:
@@ -83,9 +102,9 @@ def _lines(table: pd.DataFrame, others: list[str]) -> dict[str, Any]:
     }
 
 
-def _draw(ax: Axes, x: pd.Series, values: pd.Series, words: str, joined: bool) -> None:
+def _draw(ax: Axes, x: pd.Series, middles: pd.Series, values: pd.Series, words: str, joined: bool) -> None:
     y, is_switch = values.astype(float), values.dtype.kind == "b"
-    by_x = y.groupby(x)
+    by_x = y.groupby(middles)
     spread = None if is_switch else np.nan_to_num(by_x.std())
     mean = by_x.mean()
     bars = ax.errorbar(mean.index, mean, spread, fmt="o-" if joined else "o", ms=4, capsize=3, label=words)

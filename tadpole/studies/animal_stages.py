@@ -17,7 +17,7 @@ from tadpole.model.options import OPTIONS, option_keys
 from tadpole.procedure import Stage, carry_out
 from tadpole.studies.injury_settings import STEPS, InjurySettings, injury_stages
 from tadpole.studies.rule_settings import RuleSettings
-from tadpole.studies.study import MEASURED, Measure
+from tadpole.studies.study import MEASURED, Measure, is_varied
 
 if TYPE_CHECKING:
     from tadpole.animal.animal import Animal
@@ -53,7 +53,7 @@ class Recipes:
                     rules = self._rules.changed(rules, key, value)
                 else:
                     for dotted, new in self._model_keys(model, key, value, list(options)).items():
-                        if places.get(dotted, "").startswith("vary."):
+                        if is_varied(places.get(dotted, "")):
                             raise InputError(f"it sets {dotted}, as {places[dotted]} does. Remove one.")
                         changes.pop(dotted, None)  # so that the later setting is also applied later
                         changes[dotted], places[dotted] = new, place

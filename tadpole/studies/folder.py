@@ -1,4 +1,4 @@
-"""The table and the plot in a study's folder."""
+"""The tables and the plots in a study's folder."""
 
 from pathlib import Path
 
@@ -6,6 +6,7 @@ from tadpole.files.outputs import Outputs, begins_with
 from tadpole.studies.store import FILE_NAME
 
 TABLE_NAME, PLOT_NAME = "results.csv", "results.png"
+RANKING_NAME, RANKING_PLOT_NAME = "sensitivity.csv", "sensitivity.png"
 
 
 def study_outputs(folder: str | Path) -> Outputs:

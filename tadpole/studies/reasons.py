@@ -1,7 +1,7 @@
 """Why runs that a folder held are made again."""
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 from tadpole.model.keys import join_key
@@ -11,12 +11,12 @@ from tadpole.studies.store import Store
 _NAMED = 4
 
 
-def reasons_to_run_again(conditions: list[Condition], seeds: Sequence[int], store: Store) -> list[str]:
+def reasons_to_run_again(wanted: Iterable[tuple[Condition, Sequence[int]]], store: Store) -> list[str]:
     """A sentence for each reason, with its number of runs. A run that is merely new needs none."""
     if store.is_of_older_code():
         return ["The runs in this folder are of an older tadpole-axons. They are kept, and made again."]
     counts: Counter[str] = Counter()
-    for condition in conditions:
+    for condition, seeds in wanted:
         for key, recipe in store.earlier(condition):
             if again := sum(store.has(key, seed) and not store.has(condition.key, seed) for seed in seeds):
                 counts[_listed(list(dict.fromkeys(_changes(recipe, unpack(condition.packed)))))] += again

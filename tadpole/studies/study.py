@@ -2,7 +2,7 @@
 
 import json
 import math
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from numbers import Integral
 from pathlib import Path
@@ -14,13 +14,14 @@ from tadpole.growth.rules.rule import Rule, checked_rules
 from tadpole.limits import check_limit
 from tadpole.model.keys import join_key
 from tadpole.seeds import checked_seed
+from tadpole.studies.sample import Sample, flattened, read_sample
 
 if TYPE_CHECKING:
     from tadpole.animal.animal import Animal
     from tadpole.model.model import Model
 
 STAGES = ("grow", "swim", "lattice")
-_KEYS = ("stage", "seeds", "model", "set", "vary", "variants")
+_KEYS = ("stage", "seeds", "model", "set", "vary", "variants", "sample")
 MEASURE = "the measure"  # its name among the functions that go to the workers
 MEASURED = "measured_"  # leads the name of a result that would replace another column
 
@@ -34,7 +35,8 @@ class Study:
 
     The keys of `set`, `vary` and each variant are options' names, dotted keys of the model, or parameters of
     the `rules`, as in `veer.bias_rad`. `measure` takes each finished animal and returns more columns. File
-    names are relative to the study's `file`.
+    names are relative to the study's `file`. In place of `vary`, `sample` spreads points over ranges, as in
+    `{"method": "morris", "points": 32, "ranges": {"synapse_scale": [0.5, 1]}}`.
     """
 
     stage: str
@@ -46,6 +48,7 @@ class Study:
     measure: Measure | None = None
     file: Path | None = None
     rules: Sequence[Rule] = ()
+    sample: Any = None  # given as a table, and kept as a Sample
 
     def __post_init__(self) -> None:
         if self.stage == "simulate":  # the name for a tissue that does not swim
@@ -66,12 +69,13 @@ class Study:
                 "rules", "the lattice takes none. Leave them out, or use the stage grow or swim."
             )
         object.__setattr__(self, "vary", self._axes())
+        object.__setattr__(self, "sample", self._sample())
         object.__setattr__(self, "seeds", self._seeds())
 
     @property
     def varied(self) -> list[str]:
         """The columns that tell the combinations apart."""
-        return ["variant"] * bool(self.variants) + list(self.vary)
+        return ["variant"] * bool(self.variants) + list(self.sample.ranges if self.sample else self.vary)
 
     @property
     def seed_list(self) -> Sequence[int]:
@@ -84,7 +88,7 @@ class Study:
 
     def _axes(self) -> dict[str, list[Any]]:
         axes: dict[str, list[Any]] = {}
-        for key, given in _flattened(self.vary):
+        for key, given in flattened(self.vary):
             if not _is_list(given) or not (values := [_plain(value) for value in given]):
                 raise self.error(
                     f"vary.{key}", "write a list, such as [0, 0.2]. A fixed value goes in [set]."
@@ -94,13 +98,26 @@ class Study:
             axes[key] = values
         return axes
 
+    def _sample(self) -> Sample | None:
+        if self.sample is None:
+            return None
+        if self.vary:
+            raise self.error(
+                "sample", "it takes the place of [vary]. Move those keys into it or into variants."
+            )
+        try:
+            return read_sample(self.sample)
+        except InputError as error:
+            raise InputError(f"{self.file or 'In the study'}, {error}") from None
+
     def _seeds(self) -> int | Sequence[int]:
         given: Any = self.seeds
         is_count = isinstance(given, Integral) and not isinstance(given, bool)
         seeds = given if is_count or isinstance(given, range) else list(given) if _is_list(given) else []
         if (count := int(given) if is_count else len(seeds)) < 1:
             raise self.error("seeds", "write a count of 1 or more, such as 12, or a list, such as [3, 4].")
-        runs = count * math.prod(map(len, self.vary.values())) * max(len(self.variants), 1)
+        points = self.sample.size if self.sample else math.prod(map(len, self.vary.values()))
+        runs = count * points * max(len(self.variants), 1)
         check_limit("runs", runs, f"The number of runs in {self.file or 'the study'}")
         if is_count:
             return count
@@ -154,6 +171,11 @@ def rule_title(name: str) -> str:
     return f"the rule {name}"
 
 
+def is_varied(place: str) -> bool:
+    """Whether a setting changes from run to run, so that no other may set its key."""
+    return place.startswith(("vary.", "sample."))
+
+
 def label(value: Any) -> Any:
     """A varied value as one cell of a table."""
     if isinstance(value, str | int | float):
@@ -161,15 +183,6 @@ def label(value: Any) -> Any:
     if value is None or isinstance(value, list | tuple | Mapping):
         return json.dumps(value, default=str, ensure_ascii=False)
     return str(value)
-
-
-def _flattened(table: Mapping[str, Any], above: tuple[str, ...] = ()) -> Iterator[tuple[str, Any]]:
-    """TOML reads a dotted key with no quotes as tables within tables."""
-    for key, value in table.items():
-        if isinstance(value, Mapping) and value:
-            yield from _flattened(value, (*above, key))
-        else:
-            yield join_key([*above, key]) if above else key, value
 
 
 def _is_list(value: Any) -> bool:

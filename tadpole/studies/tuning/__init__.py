@@ -1,0 +1,1 @@
+"""Search a study's ranges for the values that give target results."""
