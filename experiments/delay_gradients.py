@@ -41,8 +41,15 @@ def delay(animal: tadpole.Animal) -> dict[str, float | None]:
     }
 
 
+def everywhere(name: str, value: float) -> dict:
+    """The control for a gradient: one value all along the cord."""
+    if name == "drive":
+        return {"physiology.stimuli.all": {"kind": "current", "cells": "dIN", "current_pa": value}}
+    return dict.fromkeys(SEARCHES[name][1], value)
+
+
 def plot(runs: pd.DataFrame) -> Figure:
-    figure = Figure((7.5, 3.4), layout="constrained")
+    figure = Figure((8, 5), layout="constrained")
     ax, labels = figure.subplots(), []
     ax.axvspan(*REAL_MS_PER_MM, color="C2", alpha=0.2, lw=0, label="real tadpoles")
     ax.axvline(0, color="0.6", lw=1)
@@ -65,8 +72,11 @@ def main(run: Experiment) -> None:
         study = tadpole.Study("swim", 1, set=settings, measure=delay, sample={"ranges": ranges})
         tuning = run.tune(study, TARGETS, 60 if run.quick else RUNS, name.replace(" ", "_"))
         variants[f"tuned {name}"] = cord | fixed | tuning.parameters
+        head, *_, tail = tuning.parameters.values()
+        for end, value in {"head": head, "tail": tail}.items() if tuning.reached else ():
+            variants[f"{name}, all as at the {end}"] = cord | everywhere(name, value)
         for key, value in tuning.parameters.items():
-            found.append((key, value, "{:.3g} to {:.3g}".format(*tuning.alternatives[key]), tuning.reached))
+            found.append((key, value, "{:.4g} to {:.4g}".format(*tuning.alternatives[key]), tuning.reached))
     run.show("gradients", pd.DataFrame(found, columns=["key", "tuned", "would do as well", "reached"]))
 
     # On other seeds again, and with the default simulator.

@@ -1,6 +1,8 @@
 """`tadpole fit`."""
 
+import math
 import sys
+from collections.abc import Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Literal
 
@@ -12,12 +14,19 @@ from tadpole.cli.output import Json, emit
 from tadpole.errors import InputError
 
 if TYPE_CHECKING:
+    from tadpole.fitting.motion import Motion
     from tadpole.fitting.result import Fit
+
+_SPEEDS = {"speed": "Speed while advancing", "retraction": "Speed while retracting", "net_speed": "Net speed"}
 
 
 def fit(
     axons: Annotated[
-        list[Path], Argument(metavar="AXONS...", help="CSV of axon,x_um,y_um; SWC files, or their folder.")
+        list[Path],
+        Argument(
+            metavar="AXONS...",
+            help="CSV of axon,x_um,y_um; SWC or ASC files; or TrackMate's or MTrackJ's files.",
+        ),
     ],
     cell_type: Annotated[str, Option("--type", metavar="TYPE", help="The cell type that was traced.")],
     out: Annotated[Path, Option(metavar="MODEL.toml", help="The model file to write.")],
@@ -34,9 +43,13 @@ def fit(
     model: ModelName = "tadpole",
     settings: Settings = None,
     fasciculation: Fasciculation = None,
-    axes: Annotated[str, Option(metavar="A,B", help="The file's axes for x and y, such as -x,z.")] = "x,y",
+    axes: Annotated[
+        str | None, Option(metavar="A,B", help="The file's axes for x and y, such as -x,z.")
+    ] = None,
     scale: Annotated[str | None, Option(metavar="UM[,UM]", help="µm in one unit of the file.")] = None,
-    origin: Annotated[str, Option(metavar="A,B", help="The tissue's (0, 0), in the file's units.")] = "0,0",
+    origin: Annotated[
+        str | None, Option(metavar="A,B", help="The tissue's (0, 0), in the file's units.")
+    ] = None,
     columns: Columns = None,
     side: Annotated[Literal["both", "left", "right"], Option(help="Use the axons that grow here.")] = "both",
     clip: Annotated[bool, Option("--clip", help="Cut axons where they leave the tissue.")] = False,
@@ -53,8 +66,11 @@ def fit(
     ] = None,
     seed: Seed = 0,
     as_json: Json = False,
+    frame_min: Annotated[
+        float | None, Option(metavar="MIN", help="Minutes between frames, if the file does not say.")
+    ] = None,
 ) -> None:
-    """Fit growth parameters to traced axons."""
+    """Fit growth parameters to traced axons, or to time-lapse tracks."""
     from matplotlib.figure import Figure
 
     from tadpole.cli.overwriting import check_apart
@@ -70,9 +86,16 @@ def fit(
     check_apart(out, figure, inputs=[Path(model)])
     start = chosen_model(model, settings, fasciculation=fasciculation)
     um_per_unit = None if scale is None else _numbers(scale, ",", "--scale 0.5, or --scale 0.5,2")
-    zero = _numbers(origin, ",", "--origin 120,40.5")
+    zero = None if origin is None else _numbers(origin, ",", "--origin 120,40.5")
     result = fit_axons(
-        read_tracings(axons, axes=axes, scale=um_per_unit, origin=zero, columns=chosen_columns(columns)),
+        read_tracings(
+            axons,
+            axes=axes,
+            scale=um_per_unit,
+            origin=zero,
+            columns=chosen_columns(columns),
+            frame_min=frame_min,
+        ),
         cell_type,
         start,
         axon=axon,
@@ -131,4 +154,14 @@ def _words(result: "Fit") -> str:
         f"Cost: {result.cost_before:.3g} before, {result.cost_after:.3g} after; "
         f"{held_out}{result.cost_floor:.3g} between halves of the tracings."
     )
-    return "\n".join(lines)
+    return "\n".join([*lines, *(_motion_words(result.motion) if result.motion else [])])
+
+
+def _motion_words(motion: "Motion") -> Iterator[str]:
+    yield f"Motion of {motion.tracks} tracks, with a jitter of {motion.jitter_um:.2g} µm (95% intervals):"
+    for key, value in motion.figures.items():
+        name, _, unit = key.partition("_um_per_")
+        name = _SPEEDS.get(name, f"Time spent {name}")
+        form = f"{{:.3g}} µm/{unit} ({{:.3g}} to {{:.3g}})" if unit else "{:.1%} ({:.1%} to {:.1%})"
+        words = "too seldom to tell" if math.isnan(value) else form.format(value, *motion.intervals[key])
+        yield f"{name:24}{words}"

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from tadpole.errors import InputError
-from tadpole.fitting.tracings import Tracing
+from tadpole.fitting.tracing import Tracing
 from tadpole.growth.measures import length_um
 from tadpole.model.tissue import Tissue
 from tadpole_base.values import Bools, Floats

@@ -4,6 +4,9 @@
     tortuosity  the mean of (ln(T − 1) − ln(T′ − 1))² over stretches of 2, 4, 8 and 16 steps, and whole axons
 
 One length of stretch would not do: more noise with a stronger pull along the cord gives the same tortuosity.
+
+Tracks have few steps, so their heights and long stretches would drown the rest in chance. For them a term
+counts `by_pieces`: by the number of separate pieces that an axon has of it. Heights count as one piece.
 """
 
 from typing import NamedTuple
@@ -12,7 +15,7 @@ import numpy as np
 
 from tadpole.fitting.regrowth import Samples
 from tadpole.model.tissue import Tissue
-from tadpole_base.values import Floats, Ints
+from tadpole_base.values import Bools, Floats, Ints
 
 STRETCHES = (2, 4, 8, 16)
 _LEVELS = np.linspace(0.05, 0.95, 19)
@@ -31,7 +34,7 @@ class Tally(NamedTuple):
 class Cost:
     """The cost against one set of tracings. Each form of the cell type counts equally."""
 
-    def __init__(self, traced: Samples, form: Ints, tissue: Tissue) -> None:
+    def __init__(self, traced: Samples, form: Ints, tissue: Tissue, by_pieces: bool = False) -> None:
         self.members = [form == each for each in np.unique(form)]
         travel_um = np.sum([np.abs(path[-1] - path[0]) for path in traced.paths()], axis=0)
         # In a user's tissue the axons may run along y, and then x tells how they spread.
@@ -45,6 +48,10 @@ class Cost:
         heights_um = [traced.points_um[members[traced.axon], self.across] for members in self.members]
         self._sd_um = [max(each.std(), tissue.step_um) for each in heights_um]
         self._stretches = [(self.traced.along_um[m] > 0).mean(axis=0) >= 0.5 for m in self.members]
+        self._divisors = [
+            _divisors(stretches, members[traced.axon].sum() / members.sum(), by_pieces)
+            for members, stretches in zip(self.members, self._stretches, strict=True)
+        ]
 
     def tally(self, samples: Samples) -> Tally:
         """Measure the tracings, or their twins."""
@@ -75,16 +82,24 @@ class Cost:
     def statistics(self, tally: Tally, weights: Floats) -> Floats:
         """What is compared, scaled so that the cost is the sum of the squared differences."""
         parts = []
-        for members, sd_um, stretches in zip(self.members, self._sd_um, self._stretches, strict=True):
+        forms = zip(self.members, self._sd_um, self._stretches, self._divisors, strict=True)
+        for members, sd_um, stretches, (for_heights, for_stretches) in forms:
             heights, along_um, direct_um = ((weights * members) @ sums for sums in tally)
             below = heights.cumsum() - heights / 2
-            parts.append(
-                np.interp(_LEVELS * heights.sum(), below, self._bins_um) / sd_um / len(_LEVELS) ** 0.5
-            )
+            parts.append(np.interp(_LEVELS * heights.sum(), below, self._bins_um) / sd_um / for_heights)
             excess = (along_um - direct_um) / (direct_um + 1e-9)
-            parts.append(np.log(excess[stretches] + _STRAIGHT) / stretches.sum() ** 0.5)
+            parts.append(np.log(excess[stretches] + _STRAIGHT) / for_stretches)
         return np.concatenate(parts) / len(self.members) ** 0.5
 
     def residuals(self, grown: Tally, weights: Floats) -> Floats:
         """Twins less tracings, with each pair counted by its weight."""
         return self.statistics(grown, weights) - self.statistics(self.traced, weights)
+
+
+def _divisors(stretches: Bools, steps: float, by_pieces: bool) -> tuple[float, Floats]:
+    """Of each height's difference, and of each stretch's. Either way the weights add up to 2."""
+    if not by_pieces:
+        return len(_LEVELS) ** 0.5, stretches.sum() ** 0.5
+    pieces = np.append(np.maximum(steps / np.array(STRETCHES), 1), 1)[stretches]
+    half = (pieces.sum() + 1) / 2
+    return (len(_LEVELS) * half) ** 0.5, (half / pieces) ** 0.5

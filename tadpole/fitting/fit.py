@@ -17,7 +17,9 @@ from tadpole.fitting.result import Fit
 from tadpole.fitting.search import SEARCHES, probe
 from tadpole.fitting.selection import select
 from tadpole.fitting.target import find_target, known_name
-from tadpole.fitting.tracings import Tracing, as_tracings
+from tadpole.fitting.tracing import Tracing
+from tadpole.fitting.tracings import as_tracings
+from tadpole.fitting.tracks import settle
 from tadpole.model.keys import split_key
 from tadpole.model.load import DEFAULT, load_model
 from tadpole.model.model import Model
@@ -54,12 +56,13 @@ def fit(
 
     `axons` are files, arrays of x and y in µm, or what `read_tracings` gives. `keys` are dotted keys, or map
     them to (low, high); by default they are the axon's final sensitivities and its noise. Tracings are
-    resampled every `step_um`, by default five steps of growth.
+    resampled every `step_um`, by default five steps of growth, or more for tracks with much jitter. Of a
+    time-lapse track only what was not retracted is fitted, and its speeds are in the result's `motion`.
     """
     model, seed = load_model(model), checked_seed(seed)
     model = load_model(model, option_keys(model, fasciculation=fasciculation))
     search = SEARCHES[known_name(method, list(SEARCHES), "method")]
-    step_um = _checked_step(step_um, model)
+    _check_step(step_um, model)
     if bootstrap and bootstrap not in _RESAMPLES:
         raise InputError(f"The bootstrap has {bootstrap} resamples. Give 100 to 100000, or 0 for none.")
 
@@ -68,13 +71,16 @@ def fit(
         keys if isinstance(keys, Mapping) else dict.fromkeys([keys] if isinstance(keys, str) else keys or ())
     )
     with_crossing = target.crosses and any("crossing" in split_key(key) for key in ranges)
-    traced = select(as_tracings(axons), target, side, clip, step_um, with_crossing)
+    settled = settle(as_tracings(axons), target)
+    step_um = step_um or max(_GROWTH_STEPS_IN_A_STEP * model.tissue.step_um, round(settled.step_um))
+    jitter_um = settled.motion.jitter_um if settled.motion else 0
+    traced = select(settled.tracings, target, side, clip, step_um, with_crossing, jitter_um)
     space = Space(model, traced.forms, ranges)
     few, many, fresh = (
         Regrowth(traced, target, step_um, int(stream(seed, "twins", effort).integers(2**63)), effort)
         for effort in _EFFORTS
     )
-    cost = Cost(few.traced, traced.form, model.tissue)
+    cost = Cost(few.traced, traced.form, model.tissue, by_pieces=settled.motion is not None)
     halves = uncertainty.halves(cost, stream(seed, "held out")) if held_out else ()
 
     # A search stops when it has converged, so the bar follows the number of growths that one usually takes.
@@ -102,6 +108,7 @@ def fit(
     cost_held_out = float(np.mean(held_out_costs)) if held_out else None
     between_halves = uncertainty.costs_between_halves(cost, stream(seed, "floor"))
     warnings = [
+        *settled.notes,
         *traced.notes,
         *doubts.about_twins(fresh.traced, grown, fresh.copies),
         *doubts.about_sources(fresh.traced, fitted, step_um),
@@ -131,14 +138,14 @@ def fit(
         traced_um=fresh.traced.paths(),
         grown_um=grown.paths(),
         across=cost.across,
+        motion=settled.motion,
     )
 
 
-def _checked_step(step_um: float | None, model: Model) -> float:
+def _check_step(step_um: float | None, model: Model) -> None:
     least_um = model.tissue.step_um
     if step_um is not None and not least_um <= step_um < np.inf:
         raise InputError(f"The step is {step_um} µm. Give at least {least_um:g}, the model's step of growth.")
-    return step_um or _GROWTH_STEPS_IN_A_STEP * least_um
 
 
 def _check_effects(problem: Problem) -> None:

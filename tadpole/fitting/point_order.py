@@ -5,6 +5,7 @@ import re
 from collections.abc import Iterator
 from contextlib import suppress
 from itertools import pairwise
+from pathlib import Path
 
 import numpy as np
 
@@ -12,14 +13,38 @@ from tadpole.errors import InputError
 from tadpole.files.names import column_key
 from tadpole.files.tables import Table
 from tadpole.fitting.node_trees import ROOT, Forest, parents_within, warn_of_pieces
+from tadpole.fitting.units import TIME_UNITS, Headings, hours_per_unit
 from tadpole_base.values import Floats, Ints
 
-_TIME = re.compile(r"frame(no|number|id)?|slice(n|no)?|timepoint|(position)?t|(t|time)(ms|s|sec|min|h)?")
+_FRAME = re.compile(r"frame(no|number|id)?|slice(n|no)?|timepoint|(t|time)frames?")
+_TIME = re.compile(rf"(?:positiont|time|t)({TIME_UNITS})?")
 _log = logging.getLogger(__name__)
 
 
 def time_columns(table: Table) -> list[str]:
-    return [column for column in table.columns if _TIME.fullmatch(column_key(column))]
+    keys = {column: column_key(column) for column in table.columns}
+    return [column for column, key in keys.items() if _FRAME.fullmatch(key) or _TIME.fullmatch(key)]
+
+
+def clock_of(table: Table, headings: Headings, paths: list[list[int]]) -> tuple[Floats | None, str]:
+    """Each row's time and its unit, "h" or "frame", if some column rises along every path."""
+    frames = None
+    for column in time_columns(table):
+        with suppress(InputError):
+            times, named = table.numbers(column), _TIME.fullmatch(column_key(column))
+            if len(gaps := np.concatenate([np.diff(times[rows]) for rows in paths])) and (gaps > 0).all():
+                if named and (hours := hours_per_unit(named[1] or headings.units.get(column, ""))):
+                    return times * hours, "h"
+                frames = times / gaps.min() if named else times
+    return frames, "frame"
+
+
+def mention_splits(path: Path, names: list[str]) -> None:
+    if names:
+        _log.warning(
+            f"{path}: tracks that split or merge are left out: {len(names)}, the first being {names[0]}. "
+            "To use them, cut them apart in the tracker."
+        )
 
 
 class PointOrder:

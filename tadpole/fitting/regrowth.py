@@ -54,6 +54,11 @@ class Regrowth:
         steps = np.rint(np.concatenate(nodes_um)[around] / self._growth_step_um).astype(int)
         self._axon = (axon + len(places) * np.arange(self.copies)[:, None]).ravel()
         self._steps, self._share = np.tile(steps, self.copies), np.tile(share, (self.copies, 1))
+        # And each of its nodes is misplaced as a tracing's are, lest that pass for the noise of growth.
+        errors_um = stream(seed, "jitter").normal(
+            0, traced.jitter_um, (self.copies, sum(map(len, nodes_um)), 2)
+        )
+        self._errors_um = np.vstack([_between(each, around, share) for each in errors_um])
         self._starts = self._twin_starts(target.model)
         self._plan = self._make_plan(target.model)
 
@@ -70,7 +75,7 @@ class Regrowth:
         axon = self._axon[reached]
         points_um = _between(axons.points_um, around[:, reached], self._share[reached])
         points_um[:, 1] *= axons.side[axon]
-        return Samples(axon, points_um)
+        return Samples(axon, points_um + self._errors_um[reached])
 
     def _alone(self, model: Model) -> Model:
         name = self._target.cell_type

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from tadpole.fitting.motion import Motion
 from tadpole.growth.measures import tortuosity
 from tadpole.model.model import Model
 from tadpole.model.saving import save_model
@@ -31,6 +32,7 @@ class Fit:
     traced_um: list[Floats] = field(repr=False)  # at even steps, and mirrored to y > 0
     grown_um: list[Floats] = field(repr=False)  # twins of those, copy by copy, from fresh random numbers
     across: int = field(repr=False)  # which coordinate is the height: 1 for y, 0 for x
+    motion: Motion | None = None  # of time-lapse tracks
 
     def summary(self) -> dict[str, Any]:
         """The figures, as `tadpole fit --json` prints them."""
@@ -42,7 +44,7 @@ class Fit:
             **{name: getattr(self, name) for name in names.split()},
             "traced": self._measures(self.traced_um),
             "simulated": self._measures(self.grown_um),
-        }
+        } | ({"motion": self.motion.summary()} if self.motion else {})
 
     def save(self, path: str | Path) -> None:
         """Write a model file: what differs from the tadpole, or else the whole model.

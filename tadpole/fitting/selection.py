@@ -11,12 +11,13 @@ from tadpole.errors import InputError
 from tadpole.files.names import name_key
 from tadpole.fitting.checks import are_whole, check_frame, check_order, outside, sources
 from tadpole.fitting.target import Form, Target, known_name
-from tadpole.fitting.tracings import Tracing
+from tadpole.fitting.tracing import Tracing
 from tadpole.growth.measures import length_um
 from tadpole_base.values import Floats, Ints
 
 FEWEST_AXONS = 6  # three in each half
 _MOST_NODES_IN_A_STEP = 6
+_APART = 20  # times their jitter, for nodes to give a first angle
 
 
 @dataclass(frozen=True)
@@ -29,6 +30,7 @@ class Traced:
     paths_um: list[Floats]  # mirrored, so that the side where an axon grows has y > 0
     with_crossing: bool  # whether commissural axons start at the soma, and not where they emerge
     notes: list[str]
+    jitter_um: float  # the SD of a node's error, where it is known
 
 
 class _LeftOut(Exception):
@@ -36,7 +38,13 @@ class _LeftOut(Exception):
 
 
 def select(
-    tracings: list[Tracing], target: Target, side: str, clip: bool, step_um: float, with_crossing: bool
+    tracings: list[Tracing],
+    target: Target,
+    side: str,
+    clip: bool,
+    step_um: float,
+    with_crossing: bool,
+    jitter_um: float = 0,
 ) -> Traced:
     """The target's axons among the tracings. Those left out are counted in the notes."""
     tissue, files = target.model.tissue, sources(tracings)
@@ -57,7 +65,9 @@ def select(
                 raise _LeftOut("on the other side")
             if tissue.sides == 2:
                 path_um = _beyond_midline(path_um * [1, grows_on], target, with_crossing, tracing.place)
-            path_um = _thinned(path_um, step_um / _MOST_NODES_IN_A_STEP)
+            path_um = _thinned(
+                path_um, max(step_um / _MOST_NODES_IN_A_STEP, min(_APART * jitter_um, step_um / 2))
+            )
             if length_um(path_um) < 2 * step_um:
                 raise _LeftOut(f"shorter than two steps of {step_um:g} µm")
             axons.append((form, grows_on, path_um))
@@ -86,7 +96,7 @@ def select(
     )
     of_form, of_side, paths_um = zip(*axons, strict=True)
     indices = np.array([forms.index(form) for form in of_form])
-    return Traced(forms, indices, np.array(of_side), list(paths_um), with_crossing, notes)
+    return Traced(forms, indices, np.array(of_side), list(paths_um), with_crossing, notes, jitter_um)
 
 
 def _form(tracing: Tracing, target: Target) -> Form:

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from tadpole.errors import InputError, did_you_mean
-from tadpole.files.names import match_name
+from tadpole.files.names import match_name, name_key
+from tadpole.fitting.tracing import Tracing
 from tadpole.growth.guidance import heading
 from tadpole.model.cell_types import Morphology
 from tadpole.model.cues import LinearCue
@@ -42,9 +43,14 @@ class Target:
     def __post_init__(self) -> None:
         for name in (name for name, cue in self.model.cues.items() if cue.is_timed):
             raise InputError(
-                f"cues.{name} changes in time, and tracings have no times, so a fit cannot use it. "
+                f"cues.{name} changes in time, and a fit compares only shapes, so it cannot use it. "
                 "Fit with a cue that stays as it is."
             )
+
+    def may_be(self, tracing: Tracing) -> bool:
+        """Whether nothing that a tracing is labelled with speaks against it."""
+        is_of_the_type = not tracing.cell_type or name_key(tracing.cell_type) == name_key(self.cell_type)
+        return is_of_the_type and tracing.secondary in (None, self.axon == "secondary")
 
     @property
     def crosses(self) -> bool:

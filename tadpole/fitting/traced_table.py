@@ -3,6 +3,7 @@
 import logging
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from itertools import pairwise
 from pathlib import Path
 
@@ -13,13 +14,15 @@ from tadpole.files import sheet
 from tadpole.files.names import column_key, is_summary, name_key
 from tadpole.files.tables import ROW_LABELS, Table, read_table
 from tadpole.files.text import excerpt
-from tadpole.fitting.point_order import PointOrder, time_columns
-from tadpole_base.values import Floats, Ints
+from tadpole.fitting.point_order import PointOrder, clock_of, mention_splits, time_columns
+from tadpole.fitting.tracing import Tracing
+from tadpole.fitting.units import Headings, read_headings, um_per_unit
+from tadpole_base.values import Floats
 
 _LABELS = ("cell", "axon", "type", "secondary", "group")
 COLUMNS = ("axon", "x_um", "y_um", "z_um", "point", "node", "parent", "cell", "type", "secondary", "group")
 _HEADINGS = {
-    "axon": ["axon_id", "skeleton_id", "track_id"],
+    "axon": ["axon_id", "skeleton_id", "track_id", "tid"],
     "node": ["node_id", "treenode_id"],
     "parent": ["parent_id", "parent_node_id", "parent_treenode_id"],
     "point": ["step"],
@@ -28,35 +31,55 @@ _HEADINGS = {
 }
 _STRAY_MARKS = ".,;:"
 _LEAP = 3  # times an axon's usual step
-Labels = tuple[str | None, bool | None, str | None]  # type, secondary, group
 
 _log = logging.getLogger(__name__)
 
 
 def read_traced_table(
     path: Path, axes: list[str], scaled: bool, chosen: Mapping[str, str]
-) -> Iterator[tuple[str, Floats, Ints, Labels]]:
-    """Each axon's name, its points on these two axes, each point's parent, and what the table says of it."""
-    units = ("", "mm", "nm", "px", "pixel", "pixels") if scaled else ("",)
-    aliases = dict(_HEADINGS)
-    for name in axes:
-        aliases[name] = [*(f"{name[0]}_{unit}" for unit in units), f"position_{name[0]}"]
+) -> Iterator[Tracing]:
+    """Each axon, with its points on these two axes, and with what the table says of it."""
+    headings = read_headings(path)
+    aliases, um = _spellings(path, axes, scaled, headings)
     table = read_table(path, ["axon", *axes], ["point", "node", "parent", *_LABELS], aliases, chosen)
     table = _without_untracked(_without_summaries(table))
+    if headings.are_a_trackers:
+        table = _without_splits(table)
     if not len(table):
         raise InputError(f"{path} holds no axons, only headings. Add a row for each traced point.")
     points = np.column_stack([table.numbers(name) for name in axes])
     axons = _rows_of_axons(table)
     order = PointOrder(table, points, list(axons.values()))
-    paths = []
+    paths, tracings = [], []
     for (cell, axon, cell_type, secondary, group), own in axons.items():
         name = f"axon {axon} of cell {cell}" if cell else f"axon {axon}"
         secondary = secondary or {"primary": "no", "secondary": "yes"}.get(axon.lower(), "")
         for rows, parent in order.trees(own, name):
             paths.append(rows)
-            yield name, points[rows], parent, (cell_type or None, sheet.truth(secondary), group or None)
+            labels = cell_type or None, sheet.truth(secondary), group or None
+            tracings.append(Tracing(str(path), name, points[rows], parent, *labels, um_per_unit=um))
+    times, unit = None, "frame"
     if not order.has_nodes:
         _mention_leaps(table, points, paths)
+        times, unit = clock_of(table, headings, paths)
+    y_down = headings.are_a_trackers and "y_um" not in chosen
+    for rows, tracing in zip(paths, tracings, strict=True):
+        yield replace(tracing, time=None if times is None else times[rows], time_unit=unit, y_down=y_down)
+
+
+def _spellings(
+    path: Path, axes: list[str], scaled: bool, headings: Headings
+) -> tuple[dict[str, list[str]], float]:
+    """The headings that each column may have, and the µm in the unit that a tracker states."""
+    units = ["", "mm", "nm", "px", "pixel", "pixels"] if scaled else [""]
+    aliases, um = dict(_HEADINGS), 1.0
+    if headings.are_a_trackers:
+        units.append(headings.units.get(headings.of_axis("x") or "", ""))
+        aliases["cell"] = [*aliases["cell"], "cid"]
+        um = 1.0 if scaled else um_per_unit(units[-1], path)
+    for name in axes:
+        aliases[name] = [*(f"{name[0]}_{unit}" for unit in units), f"position_{name[0]}"]
+    return aliases, um
 
 
 def _rows_of_axons(table: Table) -> dict[tuple[str, ...], list[int]]:
@@ -84,6 +107,17 @@ def _without_untracked(table: Table) -> Table:
     if not all(tracked):
         _log.warning(f"{table.path}: spots that lie in no track are left out: {tracked.count(False)}.")
     return table.only(tracked)
+
+
+def _without_splits(table: Table) -> Table:
+    """A track that splits has two spots in one frame, and the table does not say which follows which."""
+    if not (times := time_columns(table)):
+        return table
+    tracks = list(zip(table.texts("axon"), table.texts("cell" if "cell" in table else "axon"), strict=True))
+    spots = Counter(zip(tracks, zip(*map(table.texts, times), strict=True), strict=True))
+    split = dict.fromkeys(track for (track, _), count in spots.items() if count > 1)
+    mention_splits(table.path, [name for name, _ in split])
+    return table.only(track not in split for track in tracks)
 
 
 def _without_summaries(table: Table) -> Table:

@@ -6,6 +6,7 @@ from contextlib import nullcontext
 
 import pytest
 
+import tadpole
 from tadpole.studies import runner
 from tadpole.studies.workers import Workers
 
@@ -65,3 +66,15 @@ def wait_for():
         return value
 
     return wait_for
+
+
+@pytest.fixture(scope="session")
+def speck():
+    """One short axon, and four idle cues whose directions a measure can take for the inputs of a formula."""
+    keys = {
+        "tissue": {"x_um": [0, 20], "y_um": [0, 20]},
+        "types.n.placement": {"kind": "table", "somata": [{"x_um": 10, "y_um": 10}]},
+        "types.n.primary": {"length_um": 2, "angle_deg": 0, "noise_rad": 0},
+        "cues": {name: {"kind": "linear", "direction_deg": 0} for name in "abcd"},
+    }
+    return tadpole.load_model("blank", keys)
