@@ -50,9 +50,11 @@ def component_type(name: str, expression: Expression, kind: tuple[str, str, str,
 
     extends, result, dimension, unit = kind
     value = expression.tree.fold(meaning) + unit
-    dynamics.DerivedVariable.append(
-        nml.DerivedVariable(name=result, exposure=result, dimension=dimension, value=value)
-    )
+    named = {"name": result, "exposure": result, "dimension": dimension}
+    if choices := dynamics.ConditionalDerivedVariable:  # jLEMS checks plain variables before it knows these
+        choices.append(nml.ConditionalDerivedVariable(**named, Case=[nml.Case(value=value)]))
+    else:
+        dynamics.DerivedVariable.append(nml.DerivedVariable(**named, value=value))
     units = [
         nml.Constant(name="MV", dimension="voltage", value="1mV"),
         nml.Constant(name="MS", dimension="time", value="1ms"),
