@@ -11,6 +11,10 @@ from .animal.storage import load as load
 from .animal.storage import save as save
 from .animal.swim import simulate as simulate
 from .animal.swim import swim as swim
+from .development.course import Course as Course
+from .development.course import load_course as load_course
+from .development.loop import develop as develop
+from .development.tissue import Development as Development
 from .errors import InputError as InputError
 from .export.exporting import export_animal as export_animal
 from .export.network import build_in_neuron as build_in_neuron
@@ -35,6 +39,9 @@ from .plots.bursts import plot_bursts as plot_bursts
 from .plots.bursts import plot_rate as plot_rate
 from .plots.connections import plot_connections as plot_connections
 from .plots.cord import plot_cord as plot_cord
+from .plots.course import plot_course as plot_course
+from .plots.course_report import write_course_movie as write_course_movie
+from .plots.course_report import write_course_report as write_course_report
 from .plots.cues import plot_cues as plot_cues
 from .plots.cues import plot_outcomes as plot_outcomes
 from .plots.fit import plot_fit as plot_fit

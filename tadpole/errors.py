@@ -16,6 +16,7 @@ checked = Checker(
         "Animal": "an animal, such as tadpole.grow() or tadpole.load(file) gives",
         "Model": "a model, such as tadpole.load_model() gives",
         "ConnectionProbability": "what tadpole.connection_probability gives",
+        "Course": "a course, such as tadpole.develop(model) or tadpole.load_course(file) gives",
         "DataFrame": "a pandas table",
         "Results": "what tadpole.sweep gives",
         "Tuning": "what tadpole.tune gives",

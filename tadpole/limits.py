@@ -18,6 +18,7 @@ LIMITS = {
     "duration_ms": 600_000,
     "recorded_samples": 100_000_000,
     "stimulus_events": 20_000_000,
+    "epochs": 20_000,
     "runs": 2_000_000,
     "file_bytes": 500_000_000,
     "nesting": 32,

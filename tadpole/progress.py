@@ -24,3 +24,13 @@ def progress_bar(label: str, total: float, show: bool = True) -> Iterator[Callab
         task = bar.add_task(label, total=total)
         yield lambda done: bar.update(task, completed=done)
         bar.update(task, completed=total)
+
+
+@contextmanager
+def unwatched() -> Iterator[None]:
+    """For the many small parts of a longer work, which reports its own progress."""
+    token = WATCHER.set(None)
+    try:
+        yield
+    finally:
+        WATCHER.reset(token)

@@ -7,7 +7,7 @@ import numpy as np
 
 from tadpole.anatomy.barriers import synapse_regions, warn_of_idle_lines, warn_of_sealed_rooms
 from tadpole.anatomy.cells import LEFT, RIGHT, Cells
-from tadpole.anatomy.dendrites import draw_dendrites, draw_radii
+from tadpole.anatomy.dendrites import draw_dendrites, draw_disc_speeds, draw_radii
 from tadpole.anatomy.naming import with_table_names
 from tadpole.anatomy.placement import place_somata
 from tadpole.anatomy.sprouts import NONE, draw_sprouts
@@ -36,6 +36,7 @@ def draw_anatomy(model: Model, seed: int) -> tuple[Cells, Records]:
                     morphology.dendrite, somata, model.measured_dendrites, dendrite_rng
                 )
                 radii = draw_radii(morphology.dendrite, somata, dendrite_rng)
+                speeds = draw_disc_speeds(morphology.dendrite, somata, dendrite_rng)
                 own = draw_sprouts(model, morphology, somata, side, axon_rng, streams)
                 own["cell"] += drawn
                 drawn += len(xy)
@@ -43,10 +44,10 @@ def draw_anatomy(model: Model, seed: int) -> tuple[Cells, Records]:
                 if isinstance(model.types[name].placement, InTable):
                     labels[:, 2] = somata.rows
                 mirror = [1, side, 1][: xy.shape[1]]
-                parts.append((labels, xy * mirror, dendrites * (mirror + mirror), radii, own))
+                parts.append((labels, xy * mirror, dendrites * (mirror + mirror), radii, speeds, own))
 
     *columns, each = zip(*parts, strict=True)
-    (labels, xy, dendrites, radii), sprouts = map(np.concatenate, columns), joined_records(each)
+    (labels, xy, dendrites, radii, speeds), sprouts = map(np.concatenate, columns), joined_records(each)
     order = np.lexsort([xy[:, 0], -labels[:, 1]])
     (types, sides, rows), (x_um, y_um, *z_um) = labels[order].T, xy[order].T
     sprouts["cell"] = np.argsort(order)[sprouts["cell"]]
@@ -60,6 +61,7 @@ def draw_anatomy(model: Model, seed: int) -> tuple[Cells, Records]:
         dendrites[order],
         dendrite_radius_um=radius_um,
         z_um=z_um[0] if z_um else None,
+        disc_speed_um_per_h=None if np.isnan(speeds).all() else speeds[order],
     )
     if (rows != NONE).any():
         cells = with_table_names(replace(cells, row=rows), model)

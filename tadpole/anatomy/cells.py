@@ -46,6 +46,7 @@ class Cells(Value):
     removed: Ints | None = None  # by a lesion; they keep their numbers, and have no dendrite or connection
     row: Ints | None = None  # in its type's table of somata, or −1; None if no type has such a table
     z_um: Floats | None = None  # in a volume
+    disc_speed_um_per_h: Floats | None = None  # only before growth, where a disc has yet to reach its radius
 
     def __post_init__(self) -> None:
         super().__post_init__()

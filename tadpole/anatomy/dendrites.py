@@ -38,6 +38,13 @@ def draw_radii(dendrite: Dendrite | None, somata: Somata, rng: np.random.Generat
     return np.full(len(somata.x_um), np.nan)
 
 
+def draw_disc_speeds(dendrite: Dendrite | None, somata: Somata, rng: np.random.Generator) -> Floats:
+    """How fast each soma's disc grows; NaN where it has its whole radius from the start."""
+    if isinstance(dendrite, DiscDendrite) and dendrite.speed_um_per_h is not None:
+        return draw(dendrite.speed_um_per_h, somata, rng).clip(min=0)
+    return np.full(len(somata.x_um), np.nan)
+
+
 def _heights(
     dendrite: MeasuredDendrite, n: int, noise: MeasuredDendrites, rng: np.random.Generator, name: str
 ) -> Floats:

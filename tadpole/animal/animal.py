@@ -39,6 +39,7 @@ class Animal(Value):
     injuries: tuple[Injury, ...] = ()  # each lesion, and any regrowth after it, in order
     sightings: Tracks | None = None  # of the cones, if a rule could change their pace or draw them back
     prunings: tuple[str, ...] = ()  # what each call of `prune` kept
+    day: float | None = None  # up to which it has developed, with its firing steering its growth
 
     @property
     def cells(self) -> Cells:

@@ -5,6 +5,7 @@ from typing import Protocol
 
 from tadpole.anatomy.anatomy import draw_anatomy
 from tadpole.anatomy.cells import Cells
+from tadpole.anatomy.discs import Discs
 from tadpole.animal.animal import Animal
 from tadpole.connectome.wiring import find_crossings
 from tadpole.growth.engine import Engine
@@ -32,20 +33,32 @@ class Origin(Protocol):
 class Birth:
     """The cells of a model, of which `only` some may be chosen to grow."""
 
+    develops = False
+
     def __init__(self, model: Model, seed: int, rules: Iterable[Rule]) -> None:
         self.model, self.seed, self.rules = model, checked_seed(seed), checked_rules(rules)
         self.cells, self._sprouts = draw_anatomy(model, self.seed)
         self.only: Bools | None = None
+        self.discs = Discs(self.cells)
 
     def plan(self) -> Plan:
-        return make_plan(self.model, self._sprouts, self.seed, self.cells, rules=self.rules, only=self.only)
+        return make_plan(
+            self.model,
+            self._sprouts,
+            self.seed,
+            self.cells,
+            rules=self.rules,
+            only=self.only,
+            develops=self.develops,
+        )
 
     def animal(self, engine: Engine, engine_name: str) -> Animal:
         axons, dendrites = engine.neurites().parted()
-        crossings = find_crossings(self.model, self.cells, axons, self.seed, dendrites)
+        cells = self.discs.grown(self.cells, engine.time_h)
+        crossings = find_crossings(self.model, cells, axons, self.seed, dendrites)
         return Animal(
             self.model,
-            crossings.connectome(self.cells, self.model.synapses),
+            crossings.connectome(cells, self.model.synapses),
             self.seed,
             engine_name,
             axons,

@@ -1,5 +1,6 @@
 """From a model to a wired animal."""
 
+import logging
 from collections.abc import Iterable
 from dataclasses import replace
 from pathlib import Path
@@ -45,6 +46,11 @@ def grow(
         progress=progress,
         rules=rules,
     )
+    if (development := growth._engine.plan.model.development) and development.homeostasis:
+        logging.getLogger(__name__).warning(
+            "Plain growth takes no notice of [development], so every neurite reaches its full length. "
+            "For growth that firing steers, use `develop`."
+        )
     growth.advance()
     return growth.animal()
 

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from tadpole.anatomy.cells import LEFT
+from tadpole.anatomy.discs import hours_to_grow
 from tadpole.animal.animal import Animal
 from tadpole.animal.birth import Birth, Origin
 from tadpole.errors import InputError, checked, did_you_mean
@@ -81,8 +82,8 @@ class Growth:
 
     @property
     def running(self) -> bool:
-        """Whether any cone still grows, or has yet to start."""
-        return self._engine.running
+        """Whether any cone or disc still grows, or has yet to start."""
+        return self._engine.running or self.ticks < self._ticks_of_discs
 
     @property
     def ticks(self) -> int:
@@ -111,6 +112,8 @@ class Growth:
             raise InputError(f"ticks is {ticks}, and growth cannot go back. Give 0 or more.")
         with progress_bar(self._label, self._engine.plan.steps, self._progress) as report:
             self._engine.advance_to(None if target is None or target >= NEVER else target, report)
+            if target is None and self.ticks < self._ticks_of_discs:
+                self._engine.advance_to(self._ticks_of_discs, report)
 
     def animal(self) -> Animal:
         """The animal as it stands now, with the synapses of what has grown."""
@@ -139,6 +142,12 @@ class Growth:
     def __repr__(self) -> str:
         when = f"{self.time_h:g} h" if self._engine.plan.model.has_clock else f"tick {self.ticks:,}"
         return f"<Growth at {when}, {'running' if self.running else 'complete'}>"
+
+    @property
+    def _ticks_of_discs(self) -> int:
+        """Until the last has its whole radius."""
+        plan = self._engine.plan
+        return math.ceil(hours_to_grow(plan.cells) / plan.world.clock.tick_h) if plan.cells else 0
 
     def _tick_h(self, name: str) -> float:
         plan = self._engine.plan

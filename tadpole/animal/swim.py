@@ -40,6 +40,7 @@ def simulate(
     progress: bool = False,
     weights: ArrayLike | None = None,
     trial: int = 0,
+    block: bool = False,
 ) -> Animal:
     """Give the animal its stimuli, simulate `duration` ms, judge it, and return it with its `activity`.
 
@@ -50,7 +51,8 @@ def simulate(
 
     The run starts from the animal's weights, and the animal keeps what it learns. `weights` replaces them
     first: one multiple of its type's weight for each row of `animal.connectome.to_frame()`, or one for all.
-    Each `trial` draws other Poisson input, with the same noise in weights and delays.
+    Each `trial` draws other Poisson input, with the same noise in weights and delays. With `block` no cell
+    fires, as under tetrodotoxin.
     """
     physiology = physiology_of(animal.model if model is None else load_model(model), duration)
     connectome = animal.connectome if weights is None else with_weights(animal.connectome, weights)
@@ -66,6 +68,7 @@ def simulate(
         threads=threads,
         progress=progress,
         trial=int(trial),
+        blocked=block,
     )
     if activity.end_weight is not None:
         connectome = replace(connectome, weight=activity.end_weight)
@@ -84,11 +87,11 @@ def network_options(animal: Animal) -> dict[str, Any]:
     return {"seed": last.seed, "noise": last.noise, "silence": silence, "trial": last.trial, **options}
 
 
-def check_before_growth(model: Model, seed: int, **options: Any) -> None:
+def check_before_growth(model: Model, seed: int, cells: Cells | None = None, **options: Any) -> None:
     """Refuse now what `swim` would refuse, with these options, once the animal had grown."""
     from tadpole.anatomy.anatomy import draw_anatomy
 
-    cells, none = draw_anatomy(model, checked_seed(seed))[0], np.empty(0, int)
+    cells, none = cells or draw_anatomy(model, checked_seed(seed))[0], np.empty(0, int)
     check_swim(Connectome(cells, none, none, none), physiology_of(model), seed=seed, **options)
 
 
@@ -100,6 +103,10 @@ def physiology_of(model: Model, duration_ms: float | None = None) -> Physiology:
             "This model has no [physiology] table, so its cells have no membranes or synaptic weights, and "
             'no stimulus starts them. Add one with sets = ["cortex"], a membrane for each type and a '
             "stimulus, as docs/firing.md shows; `tadpole model` prints the tadpole's."
+        )
+    if model.development and not physiology.noise.weights_by:
+        return physiology.model_copy(
+            update={"noise": physiology.noise.model_copy(update={"weights_by": "pair"})}
         )
     return physiology
 

@@ -25,6 +25,8 @@ def describe_wiring(animal: Animal) -> list[str]:
     if animal.engine == SAMPLED:
         origin = f"sampled from connection probabilities with seed {animal.seed}"
     lines = [f"{summary['cells']:,} cells and {summary['connections']:,} connections, {origin}."]
+    if animal.day is not None:
+        lines.append(f"It has developed up to day {animal.day:g}.")
     if animal.rules:
         lines.append(
             f"It grew by the rule{'s' * (len(animal.rules) > 1)} {', '.join(map(str, animal.rules))}."
@@ -123,6 +125,8 @@ def describe_activity(animal: Animal) -> list[str]:
         planned = {*physiology.stimuli, *([TOUCH] if physiology.touch and physiology.touch.cells else [])}
         for name in sorted(planned - {each.name for each in activity.stimuli}):
             lines.append(f"The stimulus {name} reached no cell, since a lesion has removed them all.")
+    if activity.blocked:
+        lines.append("All spikes were blocked.")
     if not (physiology.touch or physiology.stimuli):
         lines.append("No cell was stimulated. Add a table under physiology.stimuli to drive them.")
     return lines + _silenced(cells, activity)

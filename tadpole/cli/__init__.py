@@ -15,6 +15,7 @@ from spiking.errors import SpikingError
 from tadpole.cli import (
     animal,
     cues,
+    develop,
     example,
     export,
     fit,
@@ -36,6 +37,7 @@ for _command in (
     example.example,
     animal.grow,
     animal.swim,
+    develop.develop,
     injury.lesion,
     injury.regrow,
     inspect.info,

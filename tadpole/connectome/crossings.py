@@ -26,7 +26,7 @@ class Crossings(Value):
     post: Ints
     x_um: Floats
     y_um: Floats
-    luck: Floats  # uniform in [0, 1)
+    luck: Floats  # uniform in [0, 1); infinite where development has taken its synapse away
     path_um: Floats | None = None  # along the axon from its soma; format 1 did not keep it
     z_um: Floats | None = None  # in a volume
 
@@ -40,6 +40,12 @@ class Crossings(Value):
     def only(self, chosen: Bools | Ints) -> "Crossings":
         """Some of the crossings, by a mask or by their numbers."""
         return replace(self, **{name: each[chosen] for name, each in vars(self).items() if each is not None})
+
+    def without_synapses(self, rows: Ints) -> "Crossings":
+        """The same, but these have no synapse at any probability."""
+        luck = self.luck.copy()
+        luck[rows] = np.inf
+        return replace(self, luck=luck)
 
     def are_synapses(self, cells: Cells, synapses: Synapses) -> Bools:
         chance = np.array(

@@ -22,7 +22,7 @@ _FRESH_FIELDS, _NEWBORN = Cone.fresh_fields(), Cone.new(1)
 
 
 @inlined
-def gather_hazard(cone: Cone, tree: Cone, world: World, ticks: float) -> None:
+def gather_hazard(cone: Cone, tree: Cone, world: World, ticks: float, drive: float) -> None:
     """Add van Pelt's rate of forking, integrated over a tick or the last part of one."""
     sprout: Sprout = world.sprouts[cone.sprout]
     if sprout.B:
@@ -31,7 +31,7 @@ def gather_hazard(cone: Cone, tree: Cone, world: World, ticks: float) -> None:
             fading = world.clock.tick_h / sprout.tau_h
             cone.lone_rate = sprout.B * math.exp(-fading * cone.age) * -math.expm1(-fading * ticks)
             cone.fade = math.exp(-fading)
-        cone.hazard += cone.lone_rate * tree.share * cone.weight
+        cone.hazard += cone.lone_rate * tree.share * cone.weight * drive
 
 
 @inlined
@@ -99,6 +99,7 @@ def _fork(cone: Cone, pool: Pool, world: World, parting_rad: float) -> None:
             daughter.bud_steps = cone.bud_steps
     count_tips(tree, world, 1, 2 * daughter.weight - cone.weight)
     cone.growing = False
+    cone.has_forked = True
     cone.steps_back = 0
 
 

@@ -57,8 +57,18 @@ class CompiledEngine(Engine):
     def pools(self) -> list[Pool]:
         return self._pools
 
+    def resume(self) -> None:
+        self.running = any(pool.counts[0].active for pool in self._pools)
+        for index, pool in enumerate(self._pools):
+            if index not in self._indices:
+                pool.counts[0].shown = 0
+
+    def use(self, plan: Plan) -> None:
+        self.plan, self._worlds = plan, [plan.world] * len(self._pools)
+        vars(self).pop("_walls", None)
+
     def neurites(self) -> Neurites:
-        return super().neurites() if self.running else self._finished
+        return super().neurites() if self.running or self.plan.develops else self._finished
 
     @cached_property
     def _finished(self) -> Neurites:
@@ -101,6 +111,7 @@ class CompiledEngine(Engine):
         was_running, self.running = self.running, any(pool.counts[0].active for pool in self._pools)
         if was_running and not self.running and self._warns:
             warn_of_surprises(self._pools, self.plan)
+            self._warns = False
         last_tick = max((pool.counts[0].tick for pool in self._pools), default=NONE)
         self.ticks_passed = max(self.ticks_passed, int(last_tick) + 1 if ticks == NEVER else ticks)
 

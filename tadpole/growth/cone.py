@@ -94,6 +94,7 @@ class Branching(KernelRecord):
     branch_angle_rad: float = inherited()  # of the branch that a rule has asked for
     branch_length_um: float = inherited()
     branches: bool = fresh(False)
+    has_forked: bool = fresh(False)  # which is why it has ended
 
 
 class Tree(KernelRecord):

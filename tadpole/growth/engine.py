@@ -34,6 +34,18 @@ class Engine(ABC):
     @abstractmethod
     def pools(self) -> list[Pool]: ...
 
+    @abstractmethod
+    def resume(self) -> None:
+        """Take note that cones were ended or set going since the last tick."""
+
+    @abstractmethod
+    def use(self, plan: Plan) -> None:
+        """Go on by a plan that differs only in its model, its world and its rules."""
+
+    @property
+    def time_h(self) -> float:
+        return self.ticks_passed * self.plan.world.clock.tick_h
+
     def neurites(self) -> Neurites:
         """The axons and dendrites, as far as they have grown."""
         return harvest(self.pools(), self.plan)

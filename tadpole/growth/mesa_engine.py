@@ -28,9 +28,9 @@ class MesaEngine(mesa.Model, Engine):
     def follow(self, plan: Plan) -> None:
         """Grow by this plan, from its start."""
         self._begin(plan)
-        walls = shapely.STRtree(shapely.linestrings(plan.world.walls.reshape(-1, 2, 2)))
+        walls = _walls_of(plan)
         self._pools = [AgentPool(start, plan, walls, self._renumber) for start in plan.pools]
-        self._ends_cones = plan.world.sprouts["B"].any() or plan.rules.may_change_pace
+        self._ends_cones = plan.world.sprouts["B"].any() or plan.rules.may_change_pace or plan.develops
         self.tick = -1  # the one last taken
 
     def step(self) -> None:
@@ -40,9 +40,7 @@ class MesaEngine(mesa.Model, Engine):
         due = [pool for pool in self._pools if pool.next_tick == self.tick]
         for pool in due:
             for index in pool.begin_tick(self.pools):
-                self._cone(
-                    self, pool, index, float(pool.cones[index]["x_um"]), float(pool.cones[index]["y_um"])
-                )
+                self._add_agent(pool, index)
         self.agents.do("step")
         self.agents.do("advance")
         for pool in due:
@@ -66,6 +64,24 @@ class MesaEngine(mesa.Model, Engine):
                 report(self.points)
         self.ticks_passed = max(self.ticks_passed, ticks or 0)
 
+    def resume(self) -> None:
+        self.agents.select(lambda cone: not getattr(cone, "growing", True)).do("remove")
+        known = {(cone._pool, cone._axon) for cone in self.agents if isinstance(cone, GrowthCone)}
+        for pool in self._pools:
+            for index in pool.resume():
+                if (pool, index) not in known:
+                    self._add_agent(pool, index)
+        self.running = any(pool.next_tick != NEVER for pool in self._pools)
+        self.tick = self.ticks_passed - 1
+
+    def use(self, plan: Plan) -> None:
+        self.plan, walls = plan, _walls_of(plan)
+        for pool in self._pools:
+            pool.use(plan, walls)
+
+    def _add_agent(self, pool: AgentPool, index: int) -> None:
+        self._cone(self, pool, index, float(pool.cones[index]["x_um"]), float(pool.cones[index]["y_um"]))
+
     @property
     def points(self) -> int:
         """How many points have been laid, and not withdrawn."""
@@ -82,3 +98,7 @@ class MesaEngine(mesa.Model, Engine):
         for agent in self.agents:
             if isinstance(agent, GrowthCone) and agent._pool is pool:
                 agent._axon = int(numbers[agent._axon])
+
+
+def _walls_of(plan: Plan) -> shapely.STRtree:
+    return shapely.STRtree(shapely.linestrings(plan.world.walls.reshape(-1, 2, 2)))

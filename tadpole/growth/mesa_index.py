@@ -23,7 +23,7 @@ class Surroundings:
     """The walls of the tissue, and the stretches of axon in one pool."""
 
     def __init__(self, world: World, walls: shapely.STRtree) -> None:
-        self._walls, self._tree = walls, Index()
+        self.walls, self._tree = walls, Index()
         self.sight_um = LOOK_AHEAD_STEPS * world.ground.step_um
         self._radius_um = self.sight_um + (1 + world.clock.most_steps) * world.ground.step_um
         self._radius_um += world.steering.reach_um
@@ -40,9 +40,7 @@ class Surroundings:
     def look(self, x: float, y: float, tick: int, for_axons: bool) -> InSight:
         """What a cone may meet within sight of here."""
         box = x - self._radius_um, y - self._radius_um, x + self._radius_um, y + self._radius_um
-        walls = (
-            np.sort(self._walls.query(shapely.linestrings([box[:2], box[2:]]))) if self._walls else _NOTHING
-        )
+        walls = np.sort(self.walls.query(shapely.linestrings([box[:2], box[2:]]))) if self.walls else _NOTHING
         found = _NOTHING
         if for_axons:  # a tree that nobody asks is never built
             if tick >= self._closed_at + LOOK_AHEAD_STEPS or tick == 0:

@@ -69,11 +69,25 @@ class AgentPool:
     def end_tick(self) -> None:
         self.next_tick = self._end(self.pool, self.world, self._plan.remodels)
 
+    def resume(self) -> list[int]:
+        """Go on after cones were ended or set going. Gives those that are under way."""
+        counts: Counts = self.pool.counts[0]
+        self.next_tick = int(counts.next_tick) if counts.active else NEVER
+        self._looks.clear()
+        active = self.pool.active[: counts.active]
+        return list(active[self.cones["laid"][active] > 0].tolist())
+
+    def use(self, plan: Plan, walls: shapely.STRtree) -> None:
+        self.world, self._plan, self._walls = plan.world, plan, walls
+        self._surroundings.walls = walls
+        self._looks.clear()
+
     def place(self, index: int, x_um: float, y_um: float) -> None:
-        """Lay a cone's first point."""
+        """Lay a cone's first point, unless it has one."""
         cone: Cone = self.pool.cones[index]
-        cone.x_um, cone.y_um = x_um, y_um
-        parts.lay(cone, self.pool)
+        if not cone.laid:
+            cone.x_um, cone.y_um = x_um, y_um
+            parts.lay(cone, self.pool)
 
     def step(self, index: int) -> None:
         """The whole step, compiled."""
@@ -130,6 +144,7 @@ class AgentPool:
             self._senses[cone["kind"]]
             or self._senses[cone["emerged_kind"]]
             or self.world.clock.keeps_sightings
+            or self._plan.develops
         )
         near = self._surroundings.look(x_um, y_um, self.next_tick, senses and any(self._senses))
         self._looks[index] = _Look(near, x_um, y_um, self.next_tick)

@@ -1,7 +1,11 @@
-"""When a cone takes a step. One with a speed gathers progress in each tick, and a step uses 1 of it."""
+"""When a cone takes a step. One with a speed gathers progress in each tick, and a step uses 1 of it.
+
+Under a negative drive its progress falls, and `retraction` takes it back.
+"""
 
 from tadpole.growth.branching import gather_hazard
 from tadpole.growth.cone import Cone
+from tadpole.growth.feedback import drive_of
 from tadpole.growth.pool import Pool
 from tadpole.growth.world import World
 from tadpole_base.inlining import inlined
@@ -22,14 +26,15 @@ def is_due(cone: Cone, pool: Pool, world: World) -> bool:
         return not cone.steps_back
     tree: Cone = pool.cones[cone.root]
     ticks = min(max(cone.lifetime - cone.age, 0.0), 1.0)
-    gather_hazard(cone, tree, world, ticks)
+    drive = drive_of(cone, world)
+    gather_hazard(cone, tree, world, ticks, max(drive, 0.0))
     cone.age += 1
     paused = min(cone.pause_ticks, ticks)
     cone.pause_ticks -= paused
-    cone.progress += cone.pace * tree.slowing * (ticks - paused)
+    cone.progress += cone.pace * tree.slowing * (ticks - paused) * drive
 
     is_over = cone.age >= cone.lifetime
-    is_held = cone.pause_ticks > 0 or cone.steps_back > 0
+    is_held = cone.pause_ticks > 0 or cone.steps_back > 0 or drive < 0
     is_new = cone.draws == 1 and (cone.root != cone.index or cone.hazard >= cone.threshold)
     if is_held or (cone.progress < DUE and not (is_over and is_new)):  # a branch is at least one step long
         cone.growing = not is_over

@@ -9,6 +9,7 @@ from tadpole.anatomy.barriers import barrier_shapes, drawn_areas, straight_piece
 from tadpole.anatomy.sprouts import DENDRITE, PRIMARY, SECONDARY, Response, Sprout
 from tadpole.growth.branching import MOST_NEW_CONES
 from tadpole.growth.cue_packing import pack_cues
+from tadpole.growth.feedback import Feedback
 from tadpole.growth.neighbours import pack_steering
 from tadpole.growth.rules.compiler import CompiledRules
 from tadpole.growth.volume.packing import pack_cues_in_space, pack_space
@@ -20,7 +21,7 @@ from tadpole_base.values import Floats, Ints, Records
 
 COMMISSURE = DENDRITE + 1
 STAGES = PRIMARY, SECONDARY, DENDRITE, COMMISSURE  # each type has a kind of neurite for each
-_MOST_STEPS_A_TICK = 100  # of a cone that a rule has sped up
+_MOST_STEPS_A_TICK = 100  # of a cone that a rule or a treatment has sped up
 
 
 def kind_of(types: Ints, stems: Ints | int) -> Ints:
@@ -32,7 +33,8 @@ def commissural_kind_of(types: Ints) -> Ints:
     return len(STAGES) * types + COMMISSURE
 
 
-def pack_world(model: Model, sprouts: Records, rules: CompiledRules) -> World:
+def pack_world(model: Model, sprouts: Records, rules: CompiledRules, develops: bool = False) -> World:
+    """Where a tissue `develops`, any cone may come to change its pace, to retract or to branch."""
     meetings = pack_meetings(model, rules.reads_neighbour)
     kinds = Kind.new(len(meetings))
     kinds["type"] = np.arange(len(kinds)) // len(STAGES)
@@ -58,29 +60,30 @@ def pack_world(model: Model, sprouts: Records, rules: CompiledRules) -> World:
     is_elaborate = any_is_timed(model.cues) or sprouts["filopodia_um"].any() or rules.may_change_pace
     return World(
         ground=Ground(*tissue.bounds_um, tissue.step_um, midline.drift_um, midline.emerge_um),
-        clock=_clock(model, sprouts, rules),
+        clock=_clock(model, sprouts, rules, develops),
         steering=pack_steering(model.fasciculation, tissue.step_um),
         cues=cues,
         sprouts=sprouts[list(Sprout.dtype.names or ())].astype(Sprout.dtype),
         responses=np.ascontiguousarray(sprouts["responses"]).view(Response.dtype),
+        feedback=Feedback.new(len(sprouts)),
         kinds=kinds,
         meetings=meetings,
         walls=walls,
         stops=np.ascontiguousarray(stops),
         edges=_pack_regions(model, kinds),
         rules=rules.addresses(cues),
-        is_elaborate=bool(is_elaborate) or None,
+        is_elaborate=bool(is_elaborate or develops) or None,
         space=space,
     )
 
 
-def _clock(model: Model, sprouts: Records, rules: CompiledRules) -> Clock:
+def _clock(model: Model, sprouts: Records, rules: CompiledRules, develops: bool) -> Clock:
     fastest_um_per_h = sprouts["speed_um_per_h"].max(initial=0) or 1
     may_branch = rules.may_branch or sprouts["B"].any() or sprouts["branches_per_um"].any()
     return Clock(
         tick_h=float(model.tissue.step_um / fastest_um_per_h),
-        most_steps=_MOST_STEPS_A_TICK if rules.may_set_speed else 1,
-        most_new_cones=MOST_NEW_CONES if may_branch else 0,
+        most_steps=_MOST_STEPS_A_TICK if rules.may_set_speed or develops else 1,
+        most_new_cones=MOST_NEW_CONES if may_branch or develops else 0,
         keeps_trails=model.has_clock or rules.may_change_pace,
         keeps_sightings=rules.may_change_pace,
     )

@@ -46,6 +46,7 @@ class Plan:
     pools: list[PoolPlan]
     rules: CompiledRules
     steps: float  # about how many will be taken
+    develops: bool = False  # its cones may be steered, cut and set going again between ticks
 
     @property
     def remodels(self) -> bool | None:
@@ -62,10 +63,11 @@ def make_plan(
     rules: Sequence[Rule] = (),
     only: Bools | None = None,
     among: Tracts | None = None,
+    develops: bool = False,
 ) -> Plan:
     """Prepare to grow the sprouts, or those of `only` some cells."""
     compiled = CompiledRules(rules, model)
-    world = pack_world(model, sprouts, compiled)
+    world = pack_world(model, sprouts, compiled, develops)
     world, stops = _with_scar(world, [] if among is None else among.scar, model)
     steps = check_size(sprouts, model.tissue)
     wanted = np.arange(len(sprouts)) if only is None else np.flatnonzero(only[sprouts["cell"]])
@@ -90,9 +92,13 @@ def make_plan(
             if not settings.senses_own_trail:
                 own["also_blind_to"] = old_cone(among.continued[members])
         pools.append(PoolPlan(own, waves, points, angles, stops[np.sign(label)]))
+    if compiled.reads_rate and not develops:
+        logging.getLogger(__name__).warning(
+            "A rule reads cone.rate_hz, which stays 0 unless you use develop."
+        )
     if compiled.reads_clock:
         _warn_of_late_starts(pools, world)
-    return Plan(model, cells, world, pools, compiled, steps)
+    return Plan(model, cells, world, pools, compiled, steps, develops)
 
 
 def _warn_of_late_starts(pools: Sequence[PoolPlan], world: World) -> None:

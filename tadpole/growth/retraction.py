@@ -6,6 +6,7 @@ This is done at the end of a tick, so that within one every cone senses the same
 from tadpole.anatomy.sprouts import NONE
 from tadpole.growth.branching import count_tips
 from tadpole.growth.cone import NEVER, Cone
+from tadpole.growth.feedback import drive_of
 from tadpole.growth.pace import DUE
 from tadpole.growth.places import copy_pose
 from tadpole.growth.pool import Point, Pool
@@ -17,16 +18,26 @@ from tadpole_base.inlining import inlined
 def retract_if_due(cone: Cone, pool: Pool, world: World) -> None:
     """Take the steps back that the cone's speed allows. Without a speed, that is one in each tick."""
     while cone.steps_back:
-        if cone.laid == 1 or pool.trails[cone.tip].branches:
+        if not _can_go_back(cone, pool):
             cone.steps_back = 0
         elif _takes_a_step(cone, pool):
-            _step_back(cone, pool, world)
+            cone.steps_back -= 1
+            step_back(cone, pool, world)
         else:
             return
-        if cone.laid == 1 and cone.parent != NONE and not pool.trails[cone.tip].branches:
-            _vanish(cone, pool, world)
+        _vanish_if_at_its_base(cone, pool, world)
     if cone.stops_after:
         cone.growing = False
+    while cone.progress < -DUE and cone.growing and cone.laid and drive_of(cone, world) < 0:
+        cone.progress += 1
+        if _can_go_back(cone, pool):
+            step_back(cone, pool, world)
+        _vanish_if_at_its_base(cone, pool, world)
+
+
+@inlined
+def _can_go_back(cone: Cone, pool: Pool) -> bool:
+    return cone.laid > 1 and not pool.trails[cone.tip].branches
 
 
 @inlined
@@ -40,9 +51,9 @@ def _takes_a_step(cone: Cone, pool: Pool) -> bool:
 
 
 @inlined
-def _step_back(cone: Cone, pool: Pool, world: World) -> None:
+def step_back(cone: Cone, pool: Pool, world: World) -> None:
     """The cone takes the place and the heading that it had one point earlier."""
-    _withdraw_tip(cone, pool, world)
+    withdraw_tip(cone, pool, world)
     if cone.laid == cone.emergence:
         cone.in_commissure = True
         cone.emergence = NEVER
@@ -52,12 +63,13 @@ def _step_back(cone: Cone, pool: Pool, world: World) -> None:
     copy_pose(cone, point)
     cone.angle_rad = pool.angles[cone.tip]
     cone.kind = point.kind
-    cone.steps_back -= 1
 
 
 @inlined
-def _vanish(cone: Cone, pool: Pool, world: World) -> None:
-    _withdraw_tip(cone, pool, world)
+def _vanish_if_at_its_base(cone: Cone, pool: Pool, world: World) -> None:
+    if cone.laid != 1 or cone.parent == NONE or pool.trails[cone.tip].branches:
+        return
+    withdraw_tip(cone, pool, world)
     pool.trails[cone.base].branches -= 1
     cone.steps_back = 0
     cone.growing = False
@@ -68,7 +80,7 @@ def _vanish(cone: Cone, pool: Pool, world: World) -> None:
 
 
 @inlined
-def _withdraw_tip(cone: Cone, pool: Pool, world: World) -> None:
+def withdraw_tip(cone: Cone, pool: Pool, world: World) -> None:
     pool.points[cone.tip].kind = len(world.kinds) - 1
     pool.counts[0].withdrawn += 1
     cone.tip = pool.trails[cone.tip].previous

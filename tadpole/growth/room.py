@@ -33,7 +33,9 @@ def new_pool(start: PoolPlan, plan: Plan) -> Pool:
     # Memory that is never written costs nothing, so there is room from the start for all that is planned.
     # But cones that retract would write it all, and keep little of it.
     planned = (
-        0 if clock.keeps_sightings else _steps_to_go(cones) + (cones["give_up"] @ cones["in_commissure"])
+        0
+        if clock.keeps_sightings or plan.develops
+        else _steps_to_go(cones) + (cones["give_up"] @ cones["in_commissure"])
     )
     points = len(start.points) + int(planned) + 3 * len(cones)
     pool = Pool(
@@ -73,9 +75,8 @@ def with_room(pool: Pool, world: World) -> Pool:
     of_points = ("points", "angles", "trails") if world.clock.keeps_trails else ("points", "angles")
     groups = of_points, ("cones", "active", "memory"), ("sightings",)
     used = counts.points, counts.cones, counts.sightings
-    slack = (
-        1.25 if world.clock.keeps_sightings else 1
-    )  # or a pool that is nearly full is cleared in each tick
+    may_retract = world.clock.most_steps > 1 or world.clock.keeps_sightings
+    slack = 1.25 if may_retract else 1  # or a pool that is nearly full is cleared in each tick
     for names, rows, needed in zip(groups, used, unwrap(_needs)(counts, world.clock), strict=True):
         if slack * needed > len(getattr(pool, names[0])):
             size = needed * (3 if needed < _SMALL else 1.5)
@@ -148,7 +149,7 @@ def check_growth(pools: Sequence[Pool], plan: Plan, size: float = 0.0) -> float:
             size += counts.points + POINTS_A_BRANCH * counts.cones
             if plan.rules.may_change_pace:
                 _check_slowdown(cones, plan.world)
-            else:
+            elif not plan.develops:
                 size += _steps_to_go(cones)
     check_limit("axon_points", size, f"With the branches that {plan.rules.blame} made, the number of points")
     return size

@@ -66,7 +66,17 @@ def end_tick(pool: Pool, world: World, remodels: bool | None) -> None:
                 _release(pool, cone.bud, counts.tick + 1)
         if not cone.growing:
             _finish(cone, pool)
-    _keep_the_growing(pool)
+    keep_the_growing(pool)
+
+
+@inlined
+def drop_the_ended(pool: Pool) -> None:
+    """The same for cones that were ended between two ticks."""
+    for i in range(pool.counts[0].active):
+        cone: Cone = pool.cones[pool.active[i]]
+        if not cone.growing:
+            _finish(cone, pool)
+    keep_the_growing(pool)
 
 
 @inlined
@@ -80,7 +90,7 @@ def _finish(cone: Cone, pool: Pool) -> None:
 
 
 @inlined
-def _keep_the_growing(pool: Pool) -> None:
+def keep_the_growing(pool: Pool) -> None:
     """Also find the next tick in which any cone grows, and the next in which one starts."""
     counts: Counts = pool.counts[0]
     counts.next_tick = counts.next_start = NEVER

@@ -85,13 +85,14 @@ class World(NamedTuple):
     cues: Any  # Cues, or CuesInSpace
     sprouts: Records
     responses: Records  # [sprout, cue]
+    feedback: Records  # [sprout]
     kinds: Records  # the last is that of withdrawn points, which nothing senses
     meetings: Records  # [the cone's kind, the point's kind]
     walls: Floats  # x0, y0, x1, y1 of each straight piece of barrier
     stops: Bools  # [kind, wall]
     edges: Floats  # as the walls, of the regions where kinds stop
     rules: Ints  # for each of the user's rules, the address of its machine code and that of its parameters
-    # True if a cue changes in time, cones have filopodia, or a rule changes their pace; and otherwise None.
+    # True if a cue changes in time, cones have filopodia, or their pace can change; and otherwise None.
     # None is a type of its own, so these are compiled out of the other models' steps, which gain a tenth.
     is_elaborate: bool | None
     space: Any = None  # a Space, in a volume

@@ -33,6 +33,7 @@ from tadpole.model.messages import describe
 from tadpole.model.references import read_drawing
 from tadpole.model.solids import AnySolid, is_mesh_file, read_solids
 from tadpole.model.tissue import Tissue
+from tadpole_base.values import Bools
 
 Cut: TypeAlias = str | os.PathLike[str] | Mapping[str, Any] | list[Any] | shapely.Geometry
 _log = logging.getLogger(__name__)
@@ -55,15 +56,7 @@ def lesion(animal: Animal, cut: Cut | None = None, remove: Choice | None = None)
         raise InputError("A lesion needs a cut, or cells to remove. Give either, or both.")
     cells, wkt = animal.cells, None if cut is None else read_cut(cut)
     shapes = shapes_of([wkt] if wkt else [])
-    dying = np.isin(np.arange(len(cells)), choose_any(cells, _with_own_draw(items, animal), "remove"))
-    if shapes:
-        check_cut(shapes, animal.model.tissue, cells)
-        if cells.z_um is None and isinstance(shapes[0], AnySolid):
-            raise InputError(
-                "These cells have no z_um, which a solid cut needs. Import them with that column."
-            )
-        dying |= covered(shapes, somata_um(cells))
-    dying &= cells.alive
+    dying = victims(animal, shapes, items)
     removed = np.flatnonzero(dying | ~cells.alive)
     dendrites_um = trimmed_dendrites(cells, shapes, dying)
     cells = replace(cells, dendrite_um=dendrites_um, removed=removed if len(removed) else None)
@@ -75,10 +68,28 @@ def lesion(animal: Animal, cut: Cut | None = None, remove: Choice | None = None)
     injury = replace(injury, connections_lost=len(animal.connectome) - len(after.connectome))
     if shapes and not (injury.stumps or injury.connections_lost or len(injury.removed)):
         _log.warning("The cut meets no axon and no soma.")
-    cuts = (*animal.connectome.cuts, *([wkt] if wkt and _lies_among_somata(shapes, cells) else []))
-    connectome = replace(after.connectome.following(animal.connectome), cuts=cuts)
+    connectome = replace(after.connectome.following(animal.connectome), cuts=cuts_after(animal, wkt, shapes))
     injuries = (*animal.injuries, injury)
     return replace(after, connectome=connectome, injuries=injuries, swimming=None, physiology=None)
+
+
+def victims(animal: Animal, shapes: list[CutShape], remove: list[Any]) -> Bools:
+    """Which living cells a cut and a removal would kill. Refuses a cut that misses the tissue."""
+    cells = animal.cells
+    dying = np.isin(np.arange(len(cells)), choose_any(cells, _with_own_draw(remove, animal), "remove"))
+    if shapes:
+        check_cut(shapes, animal.model.tissue, cells)
+        if cells.z_um is None and isinstance(shapes[0], AnySolid):
+            raise InputError(
+                "These cells have no z_um, which a solid cut needs. Import them with that column."
+            )
+        dying |= covered(shapes, somata_um(cells))
+    return dying & cells.alive
+
+
+def cuts_after(animal: Animal, cut: str | None, shapes: list[CutShape]) -> tuple[str, ...]:
+    """The cuts that no gap junction may span, with this one too if it could part any."""
+    return (*animal.connectome.cuts, *([cut] if cut and _lies_among_somata(shapes, animal.cells) else []))
 
 
 def _with_own_draw(remove: list[Any], animal: Animal) -> list[Any]:

@@ -28,12 +28,13 @@ def prune(animal: Animal, keep: Cut, *, cells: Choice | None = None) -> Animal:
     `cells`. Any earlier run is dropped.
     """
     axons, crossings = animal.grown("Pruning")[0], with_paths(animal)
-    if animal.injuries and animal.injuries[-1].regrowth is None and animal.injuries[-1].stumps:
+    last = animal.injuries[-1] if animal.injuries else None
+    if last and last.regrowth is None and last.stumps and last.lost is not None:
         raise InputError(
             "This animal has stumps that could grow again. Prune before the lesion, or after regrowth."
         )
     if isinstance(keep, str) and keep.strip().lower() == SYNAPSES:
-        what, needed = SYNAPSES, _up_to_synapses(animal, axons, crossings)
+        what, needed = SYNAPSES, up_to_synapses(animal, axons, crossings)
     else:
         what = read_cut(keep)
         needed = _up_to_last_within(axons, within_shape(what, animal.model.tissue, "keep", axons.points_um))
@@ -41,9 +42,11 @@ def prune(animal: Animal, keep: Cut, *, cells: Choice | None = None) -> Animal:
         is_chosen = np.isin(axons.cell, choose(animal.cells, cells, "In `cells`"))
         needed = np.where(is_chosen, needed, axons.counts)
 
-    counts = _with_the_way_to_branches(axons, needed)
+    counts = with_the_way_to_branches(axons, needed)
     pruned = axons.shortened(counts)
-    if animal.injuries:  # their crossings have many histories, and can only be thinned
+    if (
+        animal.injuries or animal.day is not None
+    ):  # their crossings have many histories, and can only be thinned
         crossings = _still_on(crossings, axons, counts, animal.model.tissue.step_um)
     else:  # a disc that has lost its contact may be met by another branch
         crossings = find_crossings(animal.model, animal.cells, pruned, animal.seed or 0, animal.dendrites)
@@ -57,7 +60,7 @@ def _steps_along(crossings: Crossings, axons: Neurites, step_um: float) -> np.nd
     return np.asarray(crossings.path_um) / step_um - axons.steps_from_soma()[crossings.axon]
 
 
-def _up_to_synapses(animal: Animal, axons: Neurites, crossings: Crossings) -> Ints:
+def up_to_synapses(animal: Animal, axons: Neurites, crossings: Crossings) -> Ints:
     """How many points each neurite needs for its last synapse, which lies on a step between two."""
     synapses = crossings.only(np.flatnonzero(crossings.are_synapses(animal.cells, animal.model.synapses)))
     steps = _steps_along(synapses, axons, animal.model.tissue.step_um)
@@ -74,7 +77,7 @@ def _up_to_last_within(axons: Neurites, is_within: Bools) -> Ints:
     return needed
 
 
-def _with_the_way_to_branches(axons: Neurites, needed: Ints) -> Ints:
+def with_the_way_to_branches(axons: Neurites, needed: Ints) -> Ints:
     """A parent keeps what leads to a branch that stays. An axon keeps at least its point at the soma."""
     counts, parents, bases = needed.tolist(), axons.parent.tolist(), axons.branch.tolist()
     bears_a_branch = [False] * len(axons)

@@ -9,7 +9,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from tadpole.model.base import Count, NonNegative, Number, Positive, Section, from_file, is_file
-from tadpole.model.distributions import ByHeight, Distribution, Length, PerCell, distributions_in
+from tadpole.model.distributions import ByHeight, Distribution, Length, PerCell, Scale, distributions_in
 from tadpole.model.kinds import by_kind
 from tadpole.model.neurites import Aim, Axon, Crossing, GrownDendrite, Neurite, Secondary
 from tadpole.model.references import read_column
@@ -101,6 +101,8 @@ class DiscDendrite(Section):
     kind: Literal["disc", "ball"]
     radius_um: Length
     """The radius. Another cell has one chance of a synapse, where its axon first lies in the disc."""
+    speed_um_per_h: Scale | None = None
+    """With this, the radius grows from 0 up to `radius_um`."""
 
 
 Dendrite = Annotated[

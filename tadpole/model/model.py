@@ -11,6 +11,7 @@ from tadpole.limits import check_limit
 from tadpole.model.base import Interval, Positive, Section
 from tadpole.model.cell_types import (
     CellType,
+    DiscDendrite,
     InRegion,
     InSegments,
     MeasuredDendrites,
@@ -18,6 +19,7 @@ from tadpole.model.cell_types import (
     with_colours,
 )
 from tadpole.model.cues import Cue, MapCue, SecretedCue
+from tadpole.model.development import Development
 from tadpole.model.dimensions import misfits
 from tadpole.model.interactions import Fasciculation, Schedule, Synapses
 from tadpole.model.neurites import Neurite
@@ -89,6 +91,8 @@ class Model(Section):
     """How thick neurites are in exports and figures. This does not act on growth."""
     physiology: Physiology | None = None
     """Membranes, weights and stimuli. Without this table a tissue grows and wires, but does not fire."""
+    development: Development | None = None
+    """How `develop` lets the tissue grow and fire in turn. Plain growth takes no notice of it."""
 
     @property
     def morphologies(self) -> list[tuple[str, Morphology]]:
@@ -185,11 +189,17 @@ class Model(Section):
             yield "measures.recurrent_type", self.measures.recurrent_type
         if self.physiology:
             yield from ((key, name) for name, key in self.physiology.type_names().items())
+        if self.development:
+            yield from self.development.type_names()
 
     @model_validator(mode="after")
     def _times_have_a_clock(self) -> Self:
         timed = [f"cues.{name}" for name, cue in self.cues.items() if cue.is_timed]
         timed += [f"{key}.start_h" for key, neurite in self._neurites() if neurite.start_h is not None]
+        for name, form in self.morphologies:
+            if isinstance(form.dendrite, DiscDendrite) and form.dendrite.speed_um_per_h is not None:
+                timed.append(f"types.{name}.dendrite.speed_um_per_h")
+        timed += ["development"] * bool(self.development)
         if timed and not self.has_clock:
             raise ValueError(f"{timed[0]} goes by hours, but {self.why_no_clock}")
         return self

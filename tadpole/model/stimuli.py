@@ -4,7 +4,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from tadpole.model.base import Count, NonNegative, Number, Positive, Section
+from tadpole.model.base import Count, NonNegative, Number, Positive, Section, Switch
 from tadpole.model.choice import CellChoice, Chosen
 from tadpole.model.kinds import by_kind
 
@@ -39,6 +39,13 @@ class Current(_Timed):
     current_pa: Number = Field(description="The current into each cell.")
 
 
+class Wave(Section):
+    """A straight front that crosses the cells, in a new direction each time."""
+
+    speed_um_per_s: Positive = Field(description="The speed of the front.")
+    shuffled: Switch = Field(False, description="A control, in which the cells swap their times at random.")
+
+
 class Poisson(_Timed):
     """Synaptic input at random times, independent from cell to cell."""
 
@@ -47,6 +54,7 @@ class Poisson(_Timed):
     weights_ns: Annotated[dict[str, NonNegative], Field(min_length=1)] = Field(
         description="The weight of an event, by receptor."
     )
+    wave: Wave | None = Field(None, description="Each cell's input comes on only as a wave reaches it.")
 
 
 Stimulus = Annotated[Current | Poisson, by_kind(current=Current, poisson=Poisson)]

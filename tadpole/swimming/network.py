@@ -61,7 +61,7 @@ def build_network(
         gap_junctions=_unbroken(_gap_junctions(cells, x_um, physiology), connectome),
         depression=_depression(cells, physiology),
         pulses=pulses_of(stimuli),
-        inputs=inputs_of(stimuli, physiology, seed, trial),
+        inputs=inputs_of(stimuli, cells, physiology, seed, trial),
         plasticity=plasticity_of(connectome, physiology, np.flatnonzero(kept)),
         duration_ms=physiology.duration_ms,
         dt_ms=physiology.dt_ms,

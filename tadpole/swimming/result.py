@@ -39,6 +39,7 @@ class Activity(Value):
     rate_hz: float | None = None  # the mean of all cells over the whole run
     active_share: float | None = None  # of the cells, those that fired
     trial: int = 0
+    blocked: bool = False  # no cell could fire
     # Of each connection, if any learned. Otherwise the connectome has the weights of the whole run.
     start_weight: Floats | None = None
     end_weight: Floats | None = None
@@ -51,6 +52,10 @@ class Activity(Value):
     def summary(self) -> dict[str, Any]:
         """The result in a few plain values, which depend on the judge, with None for what does not apply."""
         return {"outcome": self.verdict.outcome, **self._figures(), "spikes": len(self.spikes)}
+
+    def rates_hz(self, cells: int) -> Floats:
+        """The rate of each of so many cells, by its number."""
+        return 1000 * np.bincount(self.spikes.cell, minlength=cells) / self.duration_ms
 
     def spikes_frame(self) -> "pd.DataFrame":
         """One row a spike, in order of time."""

@@ -6,13 +6,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from spiking.network import Inputs, Pulses
-from tadpole.anatomy.cells import SIDES, Cells
+from tadpole.anatomy.cells import SIDES, Cells, somata_um
 from tadpole.anatomy.choice import choose
 from tadpole.errors import InputError
 from tadpole.limits import check_limit
 from tadpole.model.keys import join_key
 from tadpole.model.physiology import TOUCH, Physiology
-from tadpole.model.stimuli import Current, Poisson, Touch
+from tadpole.model.stimuli import Current, Poisson, Touch, Wave
 from tadpole.seeds import stream
 from tadpole_base.values import Floats, Ints, Value
 
@@ -81,14 +81,20 @@ def pulses_of(stimuli: tuple[Stimulated, ...]) -> Pulses:
 
 
 def inputs_of(
-    stimuli: tuple[Stimulated, ...], physiology: Physiology, seed: int, trial: int = 0
+    stimuli: tuple[Stimulated, ...], cells: Cells, physiology: Physiology, seed: int, trial: int = 0
 ) -> Inputs | None:
     """One train for each cell of each Poisson stimulus, with its events on the time steps."""
     tables, trains = [], 0
     for each in stimuli:
         if isinstance(section := physiology.stimuli.get(each.name), Poisson):
             weights_ns = [section.weights_ns.get(name, 0.0) for name in sorted(physiology.receptors)]
-            train, time_ms = _poisson_events(each, section.rate_hz, seed, trial)
+            purpose = (each.name, trial) if trial else (each.name,)
+            train, span, time_ms = _poisson_events(each, section.rate_hz, seed, purpose)
+            if section.wave:
+                draws = stream(seed, "waves", *purpose)
+                time_ms += _waits_ms(section.wave, somata_um(cells)[each.cell], len(each.start_ms), draws)[
+                    span, train
+                ]
             time_ms = np.rint(time_ms / physiology.dt_ms) * physiology.dt_ms
             within = time_ms < physiology.duration_ms
             rows_ns = np.tile(weights_ns, (len(each.cell), 1))
@@ -136,16 +142,26 @@ def _spans(name: str, stimulus: Current | Poisson, end_ms: float, cells: int) ->
     return stimulus.start_ms + every_ms * np.arange(count), duration_ms
 
 
-def _poisson_events(stimulus: Stimulated, rate_hz: float, seed: int, trial: int) -> tuple[Ints, Floats]:
-    """One process for all the cells, each of whose events goes to any one. A longer run starts the same."""
+def _poisson_events(
+    stimulus: Stimulated, rate_hz: float, seed: int, purpose: tuple[object, ...]
+) -> tuple[Ints, Ints, Floats]:
+    """Each event's train, span and time. One process serves all the cells, and a longer run starts the same."""
     per_ms, on_ms = len(stimulus.cell) * rate_hz / 1000, len(stimulus.start_ms) * stimulus.duration_ms
     expected = per_ms * on_ms
     enough = int(expected + 10 * expected**0.5 + 30)
-    purpose = (stimulus.name, trial) if trial else (stimulus.name,)
     arrivals = stream(seed, "input times", *purpose).standard_exponential(enough).cumsum()
     span, into_ms = np.divmod(arrivals[arrivals < expected] / per_ms, stimulus.duration_ms)
     train = stream(seed, "input cells", *purpose).integers(len(stimulus.cell), size=len(span))
-    return train, stimulus.start_ms.take(span.astype(np.int64), mode="clip") + into_ms
+    spans = span.astype(np.int64).clip(max=len(stimulus.start_ms) - 1)
+    return train, spans, stimulus.start_ms[spans] + into_ms
+
+
+def _waits_ms(wave: Wave, places_um: Floats, waves: int, rng: np.random.Generator) -> Floats:
+    """Waves × cells: how long after it reaches the first cell each wave reaches each."""
+    headings = rng.normal(size=(waves, places_um.shape[1]))
+    along_um = headings / np.linalg.norm(headings, axis=1, keepdims=True) @ places_um.T
+    waits_ms = 1000 * (along_um - along_um.min(axis=1, keepdims=True)) / wave.speed_um_per_s
+    return rng.permuted(waits_ms, axis=1) if wave.shuffled else waits_ms
 
 
 def _key(*parts: str) -> str:

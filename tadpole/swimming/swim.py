@@ -1,5 +1,6 @@
 """Stimulate a connectome, simulate it and judge it."""
 
+from dataclasses import replace
 from numbers import Integral
 
 import numpy as np
@@ -39,11 +40,12 @@ def swim_connectome(
     threads: int = 1,
     progress: bool = False,
     trial: int = 0,
+    blocked: bool = False,
 ) -> Activity:
     """Simulate the stimuli and what follows, and judge it.
 
     The cells that `record` chooses have their voltage kept. NEURON uses `threads` threads, which changes no
-    result. For the other arguments, see `build_network`.
+    result. Where spikes are `blocked` no cell fires. For the other arguments, see `build_network`.
     """
     cells, silence, record = connectome.cells, items_of(silence), items_of(record)
     if noise not in (True, False, None):
@@ -66,9 +68,9 @@ def swim_connectome(
     title = "Swimming" if physiology.swimming else "Simulating"
     with progress_bar(title, physiology.duration_ms, progress) as report:
         spikes, traces, learned = run_network(
-            network,
+            replace(network, duration_ms=0.0) if blocked else network,
             simulator,
-            record=_recorded(cells, record),
+            record=[] if blocked else _recorded(cells, record),
             record_every_ms=physiology.record_every_ms,
             threads=threads,
             on_progress=report,
@@ -88,6 +90,7 @@ def swim_connectome(
         active_share=len(np.unique(spikes.cell)) / len(cells),
         judge=physiology.judged_by,
         trial=trial,
+        blocked=blocked,
         start_weight=None if network.plasticity is None else connectome.weights,
         end_weight=after_learning(connectome, network, learned),
         **judge(cells, physiology, spikes),

@@ -55,6 +55,7 @@ class CompiledRules:
         self.may_set_speed = "speed_um_per_h" in every and model.has_clock
         self.may_change_pace = self.may_set_speed or bool({"pause_h", "retract_um"} & every)
         self.reads_clock = bool({"time_h", "tick"} & every) and model.has_clock
+        self.reads_rate = "rate_hz" in every
         self.reads_neighbour = any(re.fullmatch("neighbour_(?!turn).*", word) for word in every)
         if "neighbour_type" in every and not (model.fasciculation.between_types or model.fasciculation.pairs):
             logging.getLogger(__name__).warning(

@@ -107,6 +107,7 @@ def _show(view: View, cone: Cone, pool: Pool, world: World, steps: int) -> None:
     view.path_um = (cone.steps_before + steps) * view.step_um
     view.tick = pool.counts[0].tick
     view.time_h = time_h(pool, world)
+    view.rate_hz = world.feedback[cone.sprout].rate_hz
     view._step = steps
     view._key = derived(cone.key, RULES - cone.draws)
 

@@ -43,6 +43,7 @@ class View(Settable):
     length_um: float
     path_um: float
     time_h: float
+    rate_hz: float
     tick: int
     cell: int
     order: int

@@ -1,0 +1,78 @@
+"""The loop of development: grow, wire, fire, respond."""
+
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+from typing import Any
+
+from tadpole.anatomy.barriers import shapes_of
+from tadpole.animal.animal import Animal
+from tadpole.animal.swim import check_before_growth, simulate
+from tadpole.development.course import Course, Diary
+from tadpole.development.tissue import Development, developing
+from tadpole.development.treatments import Calendar, blaming
+from tadpole.errors import checked
+from tadpole.growth.rules.rule import Rule, checked_rules
+from tadpole.injury.lesion import read_cut, victims
+from tadpole.model.development import Treatment
+from tadpole.model.load import load_model
+from tadpole.model.model import Model
+from tadpole.progress import progress_bar, unwatched
+
+
+@checked
+def develop(
+    model: Model | str | Path,
+    *,
+    seed: int = 0,
+    rules: Iterable[Rule] = (),
+    simulator: str = "compiled",
+    progress: bool = False,
+) -> Course:
+    """Let a tissue grow and fire in turn, as its `[development]` table says, and return the whole course.
+
+    `rules` are your own, made with `@tadpole.rule`. They can read `cone.rate_hz`.
+    """
+    diary = Diary(model := developing(load_model(model)))
+    with progress_bar("Developing", diary.calendar.days[-1], progress) as report:
+        for animal in epochs(model, seed, checked_rules(rules), simulator):
+            diary.add(animal)
+            report(animal.day or 0)
+    return diary.course()
+
+
+def epochs(model: Model, seed: int, rules: tuple[Rule, ...], simulator: str = "compiled") -> Iterator[Animal]:
+    """The animal at the end of each epoch, with its sample of activity."""
+    calendar, tissue = Calendar(model), Development(model, seed=seed, rules=rules)
+    rehearse(calendar, tissue, seed, rules, simulator)
+    for trial, day in enumerate(calendar.days, start=1):
+        with unwatched():
+            tissue.advance(until_h=24 * day)
+            for treatment in calendar.injuries_on(day).values():
+                tissue.injure(_cut_of(treatment), treatment.remove)
+            regime = calendar.on(day)
+            tissue.use(regime.model, regime.rules(rules))
+            treated: dict[str, Any] = {"block": regime.block, "silence": regime.silence}
+            animal = simulate(tissue.animal(), trial=trial, simulator=simulator, record=(), **treated)
+            tissue.respond(animal)
+        yield animal
+
+
+def rehearse(
+    calendar: Calendar, tissue: Development, seed: int, rules: tuple[Rule, ...], simulator: str
+) -> None:
+    """Refuse now what a later day would. The tissue is left under the treatments of day 0."""
+    calendar.check_days()
+    plated = tissue.animal()
+    for name, treatment in calendar.plan.treatments.items():
+        with blaming(name):
+            cut = _cut_of(treatment)
+            victims(plated, shapes_of([read_cut(cut)] if cut else []), list(filter(None, [treatment.remove])))
+    regimes = {regime.names: regime for regime in map(calendar.on, calendar.days)}
+    for regime in *regimes.values(), calendar.on(0):
+        with blaming(*regime.names):
+            tissue.use(regime.model, regime.rules(rules))
+            check_before_growth(regime.model, seed, plated.cells, simulator=simulator, silence=regime.silence)
+
+
+def _cut_of(treatment: Treatment) -> Any:
+    return treatment.model_dump(mode="json", exclude_none=True).get("cut")
