@@ -9,7 +9,7 @@ from tadpole_base.values import Floats
 
 
 class Discs:
-    """A disc with a speed goes from 0 toward its whole radius. Between two calls of `steer` it does so evenly."""
+    """A disc with a speed goes from 0 toward its whole radius, evenly between two calls of `steer`."""
 
     def __init__(self, cells: Cells) -> None:
         self._cells, self._since_h = cells, 0.0

@@ -15,7 +15,7 @@ from tadpole_base.values import Bools, Floats, Ints, Records
 
 
 def steer(engine: Engine, rate_hz: Floats, of_axons: Floats, of_dendrites: Floats) -> None:
-    """Give the cones their cells' rates and drives. One that has ended can draw back, while its time lasts."""
+    """Give the cones their cells' rates and drives. One that has ended can draw back while its time lasts."""
     world, ticks = engine.plan.world, engine.ticks_passed
     cell = world.sprouts["cell"]
     drive = np.where(world.sprouts["stem"] >= DENDRITE, of_dendrites[cell], of_axons[cell])

@@ -102,7 +102,7 @@ class Course(Value):
 
     @checked
     def save(self, path: str | Path) -> None:
-        """Write one HDF5 file, which `tadpole.load_course` reads. A crash leaves the old file or the new one."""
+        """Write one HDF5 file for `tadpole.load_course`. A crash leaves the old file or the new one."""
         COURSES.write(self, path)
 
     def __repr__(self) -> str:

@@ -12,7 +12,7 @@ from tadpole_base.values import Floats
 
 
 def drives(model: Model, cells: Cells, rate_hz: Floats) -> tuple[Floats, Floats]:
-    """For each cell, the factor on the speed of its axons and of its dendrites; NaN where there is no target."""
+    """For each cell, the factor on the speed of its axons and of its dendrites; NaN with no target."""
     rule = model.development and model.development.homeostasis
 
     def drive(part: str) -> Floats:

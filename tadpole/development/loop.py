@@ -43,7 +43,7 @@ def develop(
 def epochs(model: Model, seed: int, rules: tuple[Rule, ...], simulator: str = "compiled") -> Iterator[Animal]:
     """The animal at the end of each epoch, with its sample of activity."""
     calendar, tissue = Calendar(model), Development(model, seed=seed, rules=rules)
-    rehearse(calendar, tissue, seed, rules, simulator)
+    _rehearse(calendar, tissue, seed, rules, simulator)
     for trial, day in enumerate(calendar.days, start=1):
         with unwatched():
             tissue.advance(until_h=24 * day)
@@ -57,7 +57,15 @@ def epochs(model: Model, seed: int, rules: tuple[Rule, ...], simulator: str = "c
         yield animal
 
 
-def rehearse(
+def check_course(model: Model) -> None:
+    """Refuse what can be seen to be wrong before there are any cells."""
+    calendar = Calendar(developing(model))
+    calendar.check_days()
+    for day in calendar.days:
+        calendar.on(day)
+
+
+def _rehearse(
     calendar: Calendar, tissue: Development, seed: int, rules: tuple[Rule, ...], simulator: str
 ) -> None:
     """Refuse now what a later day would. The tissue is left under the treatments of day 0."""

@@ -73,7 +73,7 @@ class Plating(Birth):
         self.cells = with_the_dead(self.cells, np.flatnonzero(dying | ~self.cells.alive))
 
     def _are_cut_off(self, animal: Animal, crossings: Crossings, time_h: float) -> Bools:
-        """A disc grows back across a cut at its speed. One that has none, or a line, is whole a moment later."""
+        """A disc grows back across a cut at its speed. One with none, or a line, is whole a tick later."""
         cut_off = np.zeros(len(crossings), bool)
         if not self.wounds:
             return cut_off

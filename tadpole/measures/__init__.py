@@ -2,6 +2,7 @@
 
 from tadpole.measures.activity import electrodes, firing, network_bursts, spikes, voltages
 from tadpole.measures.cells import with_cells
+from tadpole.measures.maps import map_order
 from tadpole.measures.rhythms import bursts, episodes, head_to_tail_delay, phases, rhythm
 from tadpole.measures.shapes import diameters, length_inside, sholl, turning_angles
 from tadpole.measures.wiring import (
@@ -22,6 +23,7 @@ __all__ = [
     "firing",
     "head_to_tail_delay",
     "length_inside",
+    "map_order",
     "network_bursts",
     "phases",
     "probability_by_distance",

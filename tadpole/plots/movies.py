@@ -1,6 +1,6 @@
 """Growth and activity as animated GIFs."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 
 import numpy as np
@@ -54,11 +54,9 @@ def write_movie(
     show = show or ("activity" if animal.axons is None else "growth")
     if show not in MOVIES:
         raise InputError(f"There is no movie of '{show}'. {did_you_mean(show, MOVIES)}")
-    if Path(path).suffix.lower() != ".gif":
-        raise InputError(f"A movie is a GIF, and {path} is not named as one. End it in .gif.")
+    check_movie_name(path)
     if not isinstance(frames, int | np.integer) or not 2 <= frames <= _MOST_FRAMES:
         raise InputError(f"A movie has from 2 to {_MOST_FRAMES} frames, not {frames!r}.")
-    check_writable(path)
     shown = chosen_types(animal, types)[1] & shown_cells(animal, cells)
     if show == "turn" or (show == "growth" and animal.model.tissue.is_volume):
         film = film_turn(animal, shown, frames, grows=show == "growth")
@@ -66,16 +64,34 @@ def write_movie(
         film = film_growth(animal, types, shown, side, frames)
     else:
         film = _activity(animal, shown, side, frames)
-    palette, images = _palette(animal), []
     with progress_bar("Filming", frames, progress) as report:
-        for image in film:
-            images.append(image.quantize(palette=palette, dither=Image.Dither.NONE))
-            report(len(images))
-        durations_ms = [_FRAME_MS] * (len(images) - 1) + [_FRAME_MS if show == "turn" else _LAST_FRAME_MS]
-        with atomic_write(path) as temporary:
-            images[0].save(
-                temporary, "GIF", save_all=True, append_images=images[1:], duration=durations_ms, loop=0
-            )
+        write_frames(film, animal, path, _FRAME_MS, report, rests=show != "turn")
+
+
+def check_movie_name(path: str | Path) -> None:
+    if Path(path).suffix.lower() != ".gif":
+        raise InputError(f"A movie is a GIF, and {path} is not named as one. End it in .gif.")
+    check_writable(path)
+
+
+def write_frames(
+    film: Iterator[Image.Image],
+    animal: Animal,
+    path: str | Path,
+    frame_ms: int,
+    report: Callable[[float], None],
+    rests: bool = True,
+) -> None:
+    """Write a GIF in the colours of the animal. If it `rests`, its last frame stays for a while."""
+    palette, images = _palette(animal), []
+    for image in film:
+        images.append(image.quantize(palette=palette, dither=Image.Dither.NONE))
+        report(len(images))
+    durations_ms = [frame_ms] * (len(images) - 1) + [_LAST_FRAME_MS if rests else frame_ms]
+    with atomic_write(path) as temporary:
+        images[0].save(
+            temporary, "GIF", save_all=True, append_images=images[1:], duration=durations_ms, loop=0
+        )
 
 
 def _activity(animal: Animal, shown: Bools, side: str | None, frames: int) -> Iterator[Image.Image]:

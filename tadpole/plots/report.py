@@ -123,11 +123,17 @@ def _tissue_in(animal: Animal, cord_height_in: float, view: str = "xy") -> tuple
 
 def _section(heading: str, title: str, plot: Callable[..., object], size_in: tuple[float, float]) -> str:
     # Fixed margins, since a layout engine would draw every axon twice.
-    (width, height), figure, image = size_in, Figure(figsize=size_in), io.BytesIO()
+    (width, height), figure = size_in, Figure(figsize=size_in)
     plot(figure.add_axes((1.1 / width, 0.55 / height, 1 - _BESIDE_IN / width, 1 - _BELOW_IN / height)))
+    return f"<{heading}>{escape(title)}</{heading}>\n{as_image(figure, title)}"
+
+
+def as_image(figure: Figure, description: str) -> str:
+    """HTML that holds the figure."""
+    image = io.BytesIO()
     rasterise_beyond(figure, _MOST_VECTOR_POINTS)
     with mpl.rc_context({"svg.fonttype": "none"}), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph")  # the browser sets the text, in any script
         figure.savefig(image, format="svg", dpi=115)
     source = f"data:image/svg+xml;base64,{base64.b64encode(image.getvalue()).decode()}"
-    return f'<{heading}>{escape(title)}</{heading}>\n<img alt="{escape(title)}" src="{source}">'
+    return f'<img alt="{escape(description)}" src="{source}">'

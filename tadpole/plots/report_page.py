@@ -30,9 +30,15 @@ footer {{ color: #666 }}
 
 def page(animal: Animal, anatomy: list[str], activity: list[str], command: str | None) -> str:
     """The whole report, around the sections that `report` draws."""
-    headline, *facts = describe_activity(animal) + describe_wiring(animal)
+    facts = describe_activity(animal) + describe_wiring(animal)
+    return whole_page(facts, [anatomy[0], *activity, *anatomy[1:]], command)
+
+
+def whole_page(sentences: list[str], sections: list[str], command: str | None) -> str:
+    """The first of the sentences is the headline. The sections are HTML."""
+    headline, *facts = sentences
     parts = [f"<h1>{escape(headline)}</h1>", "<ul>", *(f"<li>{escape(fact)}" for fact in facts), "</ul>"]
-    parts += [anatomy[0], *activity, *anatomy[1:]]
+    parts += sections
     if command:
         parts.append(f"<h2>To make it again</h2>\n<pre>{escape(command)}</pre>")
     return _PAGE.format(body="\n".join(parts), version=__version__)

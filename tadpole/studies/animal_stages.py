@@ -42,7 +42,7 @@ class Recipes:
         changes: dict[str, Any] = {}
         places: dict[str, str] = {}
         for place, key, value in sorted(settings, key=lambda setting: setting[1] != "model"):
-            with _blaming(place):
+            with blaming(place):
                 if key == "model":
                     model = self._model(value)
                 elif key in options:
@@ -59,15 +59,15 @@ class Recipes:
                         changes[dotted], places[dotted] = new, place
         whole = as_settings(model := _changed(model, changes, places))
         if rules:
-            with _blaming("rules"):
+            with blaming("rules"):
                 self._rules.check(rules, model)
         parameters = {name: rule.parameters for name, rule in rules.items()}
-        with _blaming("lesion"):
+        with blaming("lesion"):
             lesion = injuries.lesion(model)
-        with _blaming("regrow"):
+        with blaming("regrow"):
             steps = {"lesion": lesion, "regrow": injuries.regrowth(model, rules, lesion)}
         if self._stage == "swim":
-            with _blaming('stage = "swim"'):
+            with blaming('stage = "swim"'):
                 _check_swim(validate(whole, "The model"), options)
         growth = {key: value for key, value in whole.items() if key not in ("physiology", "measures")}
         shared = growth | {"synapses": whole["synapses"]["clear_um"], "engine": options["engine"]}
@@ -113,9 +113,14 @@ def finish(
     with _NEURON if options.get("simulator") == "neuron" else nullcontext():
         animal = carry_out(stages, grown if model == grown.model else with_model(grown, model), **options)
     scalars = {key: value for key, value in animal.summary().items() if not isinstance(value, Mapping)}
-    return scalars | {
-        f"{MEASURED}{name}" if name in scalars else name: value
-        for name, value in (_columns(measure(animal)) if measure else {}).items()
+    return with_measured(scalars, measure, animal)
+
+
+def with_measured(results: dict[str, Any], measure: Measure | None, subject: Any) -> dict[str, Any]:
+    """The results, and the columns that the user's measure gives."""
+    return results | {
+        f"{MEASURED}{name}" if name in results else name: value
+        for name, value in (_columns(measure(subject)) if measure else {}).items()
     }
 
 
@@ -172,7 +177,7 @@ def _check_swim(model: Model, options: dict[str, Any]) -> None:
 
 
 @contextmanager
-def _blaming(place: str) -> Iterator[None]:
+def blaming(place: str) -> Iterator[None]:
     try:
         yield
     except (InputError, SpikingError) as error:

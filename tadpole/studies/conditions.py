@@ -121,6 +121,10 @@ def stage_module(stage: str) -> Any:
         from tadpole.studies import lattice_stage
 
         return lattice_stage
+    if stage == "develop":
+        from tadpole.studies import develop_stage
+
+        return develop_stage
     from tadpole.studies import animal_stages
 
     return animal_stages

@@ -17,15 +17,14 @@ from tadpole.seeds import checked_seed
 from tadpole.studies.sample import Sample, flattened, read_sample
 
 if TYPE_CHECKING:
-    from tadpole.animal.animal import Animal
     from tadpole.model.model import Model
 
-STAGES = ("grow", "swim", "lattice")
+STAGES = ("grow", "swim", "develop", "lattice")
 _KEYS = ("stage", "seeds", "model", "set", "vary", "variants", "sample")
 MEASURE = "the measure"  # its name among the functions that go to the workers
 MEASURED = "measured_"  # leads the name of a result that would replace another column
 
-Measure = Callable[["Animal"], Mapping[str, Any]]
+Measure = Callable[[Any], Mapping[str, Any]]  # of an animal, or with the stage develop of a course
 Setting = tuple[str, str, Any]  # where the study gives it, its key, its value
 
 
@@ -62,11 +61,11 @@ class Study:
             if not isinstance(table, Mapping):
                 raise self.error(place, f"write a table: the heading [{place}], then lines of key = value.")
         if self.measure is not None and (self.stage == "lattice" or not callable(self.measure)):
-            raise self.error("measure", "give a function of an animal, and the stage grow or swim.")
+            raise self.error("measure", "give a function of an animal, and the stage grow, swim or develop.")
         object.__setattr__(self, "rules", checked_rules(self.rules))
         if self.rules and self.stage == "lattice":
             raise self.error(
-                "rules", "the lattice takes none. Leave them out, or use the stage grow or swim."
+                "rules", "the lattice takes none. Leave them out, or use the stage grow, swim or develop."
             )
         object.__setattr__(self, "vary", self._axes())
         object.__setattr__(self, "sample", self._sample())

@@ -145,7 +145,7 @@ def _spans(name: str, stimulus: Current | Poisson, end_ms: float, cells: int) ->
 def _poisson_events(
     stimulus: Stimulated, rate_hz: float, seed: int, purpose: tuple[object, ...]
 ) -> tuple[Ints, Ints, Floats]:
-    """Each event's train, span and time. One process serves all the cells, and a longer run starts the same."""
+    """Each event's train, span and time. One process serves all cells, so a longer run starts the same."""
     per_ms, on_ms = len(stimulus.cell) * rate_hz / 1000, len(stimulus.start_ms) * stimulus.duration_ms
     expected = per_ms * on_ms
     enough = int(expected + 10 * expected**0.5 + 30)
