@@ -31,6 +31,12 @@ class Array:
     def cells_heard(self) -> Ints:
         return np.bincount(self.electrode, minlength=len(self))
 
+    @property
+    def bounds_um(self) -> tuple[Floats, Floats]:
+        """The corners of all that they reach, with a margin."""
+        margin_um = 2 * self.reach_um
+        return self.places_um.min(axis=0) - margin_um, self.places_um.max(axis=0) + margin_um
+
     def pooled(self, spikes: Spikes) -> Spikes:
         """The spikes in order of time, with an electrode's number in place of each cell's."""
         first, end = np.searchsorted(self.cell, [spikes.cell, spikes.cell + 1])

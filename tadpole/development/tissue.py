@@ -106,7 +106,7 @@ class Development(Growth):
         origin.wiring = replace(before.connectome, cuts=cuts_after(before, text, shapes))
         origin.wounds += [Wound(shapes, self.time_h)] * bool(shapes)
         lost = len(before.connectome) - len(self.animal().connectome)
-        origin.injuries += (Injury(np.flatnonzero(dying), stumps, text, connections_lost=lost),)
+        origin.injuries += (Injury(np.flatnonzero(dying), lost, text, stumps=stumps),)
         if not (stumps or lost or dying.any()):
             logging.getLogger(__name__).warning(
                 "The injury on day %g meets no neurite and no soma.", origin.day

@@ -13,6 +13,7 @@ from matplotlib.figure import Figure
 from PIL import Image
 
 from tadpole.animal.animal import Animal
+from tadpole.animal.electrodes import array_of
 from tadpole.development.course import Course
 from tadpole.development.words import describe_course
 from tadpole.errors import checked
@@ -94,7 +95,8 @@ def _day(animal: Animal) -> Figure:
     )
     if has_array:
         array = plot_electrodes(animal, figure.add_axes((0.72, 0.13, 0.21, 0.84)))
-        array.set_ylabel("")
+        low_um, high_um = array_of(animal.model, animal.physiology, animal.cells).bounds_um
+        array.set(ylabel="", xlim=(low_um[0], high_um[0]), ylim=(low_um[1], high_um[1]))
     return figure
 
 
@@ -106,10 +108,10 @@ def _draw(animal: Animal, tissue: Axes, raster: Axes) -> None:
 
 def _frames(course: Course, days: list[float]) -> Iterator[Image.Image]:
     figure = Figure((10, 4.8), dpi=90)
-    canvas, curve = FigureCanvasAgg(figure), figure.add_axes((0.61, 0.11, 0.37, 0.28))
+    canvas, curve = FigureCanvasAgg(figure), figure.add_axes((0.6, 0.11, 0.36, 0.28))
     cursor = plot_course(course, "connections", curve).axvline(0, color="0.15", lw=1)
     for day in days:
-        tissue, raster = figure.add_axes((0.07, 0.11, 0.42, 0.8)), figure.add_axes((0.61, 0.52, 0.37, 0.39))
+        tissue, raster = figure.add_axes((0.07, 0.11, 0.42, 0.8)), figure.add_axes((0.6, 0.52, 0.36, 0.39))
         _draw(course.at(day), tissue, raster)
         tissue.set_title(f"Day {day:g}", loc="left")
         cursor.set_xdata([day, day])
