@@ -42,7 +42,7 @@ def variants(model: tadpole.Model) -> dict[str, dict]:
 
 
 def projection(animal: tadpole.Animal) -> pd.DataFrame:
-    """Each connection's ends, in per cent of the retina from its nasal edge and of the tectum from its front."""
+    """Each connection's ends, in % of the retina from its nasal edge and of the tectum from its front."""
     table = tadpole.measures.with_cells(tadpole.measures.weights(animal), animal)
     return table.assign(retina=(-260 - table["pre_x_um"]) / 2, tectum=table["post_x_um"] / 6)
 

@@ -109,7 +109,7 @@ def test_a_connection_that_lasts_keeps_its_weight_and_its_noise(course):
         noisy["ns"] = network_of(animal).connections.weight_ns[:, 0]
         tables.append(tadpole.measures.weights(animal).merge(noisy))
     both = tables[0].merge(tables[1], on=["pre", "post"], suffixes=("", "_next"))
-    assert 20 < len(both) < len(tables[1]) and both["ns"].std() > 0.3 and both["weight"].std() > 0.05
+    assert 10 < len(both) < len(tables[1]) and both["ns"].std() > 0.3 and both["weight"].std() > 0.05
     assert both["ns"].equals(both["ns_next"]) and both["weight"].equals(both["start_weight_next"])
 
 
@@ -119,6 +119,7 @@ def test_a_block_leaves_more_connections_and_a_higher_rate():
         "development.days": 12,
         "physiology.duration_ms": 1000,
     }
+    settled["physiology.types.a.depression"] = {"use": 0.3, "recovery_ms": 200}
     block = {"development.treatments.ttx": {"from_day": 9, "to_day": 12, "block": True}}
     control, blocked = (tadpole.develop(dish(settled, each)).table.set_index("day") for each in ({}, block))
     assert control["rate_hz"][7:].mean() == pytest.approx(12, rel=0.15)

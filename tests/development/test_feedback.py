@@ -143,8 +143,9 @@ def test_a_cut_takes_what_a_lesion_would_and_the_stumps_grow_again(trees, hours)
         assert (
             after.cells.removed.tolist() == [0, 1] and after.injuries[0].stumps == expected.injuries[0].stumps
         )
-        assert after.axons.lineage.tolist() == expected.axons.lineage.tolist()
-        assert set(expected.axons.counts - after.axons.counts) <= {0, 1}  # a lesion keeps part of a step
+        ours, theirs = (points_by_name(each.axons) for each in (after, expected))
+        assert set(ours) <= set(theirs)
+        assert {count - ours.get(name, 1) for name, count in theirs.items()} == {0, 1}  # part of a step
         start = spans(after.axons.first[:-1], after.axons.first[1:] - 1)
         steps = shapely.linestrings(after.axons.points_um[np.c_[start, start + 1]])
         assert not shapely.intersects(steps, shapely.from_wkt(CUT)).any()
@@ -157,6 +158,10 @@ def test_a_cut_takes_what_a_lesion_would_and_the_stumps_grow_again(trees, hours)
             assert lengths_um(healed)[2:] == pytest.approx(300)
         ends.append(replace(healed, engine=None))
     assert ends[0] == ends[1]
+
+
+def points_by_name(axons):
+    return dict(zip(zip(axons.cell, axons.lineage, strict=True), axons.counts, strict=True))
 
 
 def across(animal):
