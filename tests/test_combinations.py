@@ -13,6 +13,7 @@ import pytest
 import tomlkit
 from neuroml.loaders import read_neuroml2_file
 from random_tissues import random_case
+from random_volumes import random_volume
 
 import tadpole
 from tadpole.export import FORMATS
@@ -20,6 +21,11 @@ from tadpole.model.load import as_settings
 from tadpole.plots.overview import panels
 
 pytestmark = pytest.mark.slow
+
+
+def pytest_generate_tests(metafunc):
+    if "volume_seed" in metafunc.fixturenames:
+        metafunc.parametrize("volume_seed", range(metafunc.config.getoption("tissues") // 3))
 
 
 def life(case, engine="compiled"):
@@ -47,12 +53,19 @@ def in_pieces(case, engine):
 
 
 def test_a_random_tissue(tissue_seed, tmp_path):
-    case = random_case(tissue_seed)
+    try_everything(random_case(tissue_seed), tmp_path)
+
+
+def test_a_random_volume(volume_seed, tmp_path):
+    try_everything(random_volume(volume_seed), tmp_path)
+
+
+def try_everything(case, tmp_path):
     animals = life(case)
     for compiled, agents in zip(animals, life(case, "mesa"), strict=True):
         for part in "axons", "dendrites", "crossings", "connectome", "sightings":
             assert getattr(compiled, part) == getattr(agents, part), part
-    engine = "mesa" if tissue_seed % 5 == 0 else "compiled"
+    engine = "mesa" if case.seed % 5 == 0 else "compiled"
     assert replace(in_pieces(case, engine), engine="compiled") == animals[0]
     if case.model.physiology:
         animals.append(tadpole.simulate(animals[-1], simulator="fast"))
@@ -72,7 +85,7 @@ def test_a_random_tissue(tissue_seed, tmp_path):
         assert tadpole.measures.sholl(animal, [20, 40])["crossings"].min() >= 0
     if animal.axons.time_h is not None:
         assert (animal.tracks().groupby("neurite")["time_h"].diff().dropna() >= 0).all()
-    if tissue_seed % 4 == 0:
+    if case.seed % 4 == 0:
         tadpole.write_movie(animal, tmp_path / "growth.gif", frames=3)
     for name in FORMATS:
         if words := why_not(name, animal):
@@ -88,7 +101,7 @@ def test_a_random_tissue(tissue_seed, tmp_path):
 
 def assert_trees_are_whole(animal):
     """Every neurite starts at its soma or on its parent, and goes on by steps."""
-    somata_um = np.column_stack([animal.cells.x_um, animal.cells.y_um])
+    somata_um = animal.cells.places_um
     for neurites in filter(None, [animal.axons, animal.dendrites]):
         for index, (parent, branch) in enumerate(zip(neurites.parent, neurites.branch, strict=True)):
             path = neurites.path(index)
@@ -96,12 +109,12 @@ def assert_trees_are_whole(animal):
             assert path[0] == pytest.approx(start, abs=2e-3)
             if neurites.time_h is not None:
                 assert (np.diff(neurites.time_h[slice(*neurites.first[index : index + 2])]) >= 0).all()
-            assert (np.hypot(*np.diff(path, axis=0).T) <= animal.model.tissue.step_um + 1e-9).all()
+            assert (np.linalg.norm(np.diff(path, axis=0), axis=1) <= animal.model.tissue.step_um + 1e-9).all()
 
 
 def why_not(name, animal):
     if name == "lab":
-        return "no number for the type"
+        return "has no z for a volume" if animal.model.tissue.is_volume else "no number for the type"
     return "physiology" if name in ("neuron", "neuroml", "nwb") and not animal.model.physiology else None
 
 

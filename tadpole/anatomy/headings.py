@@ -7,7 +7,7 @@ import numpy as np
 from tadpole.model.neurites import Aim
 from tadpole_base.values import Floats
 
-_GOLDEN_ANGLE_RAD = math.pi * (3 - math.sqrt(5))
+GOLDEN_ANGLE_RAD = math.pi * (3 - math.sqrt(5))
 
 
 def level_headings(angle_rad: Floats) -> Floats:
@@ -33,6 +33,6 @@ def even_headings(index: int, stems: Floats, rng: np.random.Generator) -> Floats
     frames, upper = np.linalg.qr(rng.normal(size=(len(stems), 3, 3)))
     frames *= np.sign(np.diagonal(upper, axis1=1, axis2=2))[:, None]  # or some turns would be likelier
     z = (1 - (2 * index + 1) / stems.clip(min=1)).clip(min=-1)
-    radius, angle = np.sqrt(1 - z**2), index * _GOLDEN_ANGLE_RAD
+    radius, angle = np.sqrt(1 - z**2), index * GOLDEN_ANGLE_RAD
     on_spiral = np.column_stack([radius * math.cos(angle), radius * math.sin(angle), z])
     return np.einsum("cij,cj->ci", frames, on_spiral)

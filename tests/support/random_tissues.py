@@ -66,14 +66,10 @@ class Case:
 
 def random_case(seed, released=False):
     """With `released`, only of what the released version can do."""
-    return _Dice(seed, released).case()
+    return Dice(seed, released).case()
 
 
-def random_volume(seed):
-    return _VolumeDice(seed, released=False).case()
-
-
-class _Dice:
+class Dice:
     def __init__(self, seed, released):
         self.seed, self.rng, self.is_new = seed, np.random.default_rng(seed), not released
         self.has_clock = self.is_new and self.chance()
@@ -130,10 +126,13 @@ class _Dice:
             rules += timed_rules() if self.has_clock else [recoil]
         lesion = self.pick(None, self.lesion())
         regrowth = lesion and self.pick(None, self.regrowth(lesion), self.regrowth(lesion))
-        model = tadpole.load_model("blank", settings)
+        model = self.model(settings)
         may_prune = self.is_new and bool(lesion) == bool(regrowth)
         keep = self.pick(None, "synapses", self.area()) if may_prune else None
         return Case(self.seed, model, rules, lesion, regrowth, keep)
+
+    def model(self, settings):
+        return tadpole.load_model("blank", settings)
 
     def cue(self):
         direction = {"direction_deg": self.between(0, 360)}

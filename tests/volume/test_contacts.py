@@ -73,25 +73,26 @@ def test_contacts_are_those_of_a_search_of_all_pairs(seed, reach_um, step_um):
 def even_field(dendrite, count):
     """Straight axons in the middle of a cube that dendrites fill evenly."""
     changes = {
-        "types.a.placement": {"count": 4000, "shape": box(250, 350)},
+        "tissue.step_um": 4,
+        "types.a.placement": {"count": 8000, "shape": box(220, 780)},
         "types.a.primary": {"length_um": 140, "noise_rad": 0},
         "types.b": {
-            "placement": {"kind": "region", "count": count, "shape": box(0, 600)},
+            "placement": {"kind": "region", "count": count, "shape": box(0, 1000)},
             "dendrite": dendrite,
         },
     }
-    return len(tadpole.grow(volume(changes, side_um=600), seed=1).crossings)
+    return len(tadpole.grow(volume(changes, side_um=1000), seed=1).crossings)
 
 
 def test_the_number_of_contacts_has_its_closed_form():
-    contacts = even_field({"kind": "line", "length_um": 150, "direction": "random"}, 12_000)
-    assert contacts == pytest.approx(np.pi / 2 * 1 * (4000 * 140) * (12_000 * 150) / 600**3, rel=0.05)
+    contacts = even_field({"kind": "line", "length_um": 150, "direction": "random"}, 40_000)
+    assert contacts == pytest.approx(np.pi / 2 * 1 * (8000 * 140) * (40_000 * 150) / 1000**3, rel=0.05)
 
 
 def test_balls_are_entered_at_their_closed_form_rate():
     contacts = even_field({"kind": "ball", "radius_um": 8}, 60_000)
     assert contacts == pytest.approx(
-        4000 * 60_000 / 600**3 * (np.pi * 8**2 * 140 + 4 / 3 * np.pi * 8**3), rel=0.05
+        8000 * 60_000 / 1000**3 * (np.pi * 8**2 * 140 + 4 / 3 * np.pi * 8**3), rel=0.05
     )
 
 

@@ -166,5 +166,5 @@ def test_mesa_cones_have_a_depth_and_a_heading():
         def noise(self):
             return 0.0
 
-    with pytest.raises(tadpole.InputError, match="Calm has its own version .* only in a flat tissue"):
+    with pytest.raises(tadpole.InputError, match=r"Calm has its own version .* only in a flat tissue"):
         tadpole.grow(volume({"barriers.lid.shape": plane(MIDDLE, [0, 0, 1])}), engine="mesa", cone=Calm)

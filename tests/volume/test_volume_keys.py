@@ -65,7 +65,7 @@ def test_what_has_no_meaning_in_a_volume_is_refused_by_name(changes, words):
     ],
 )
 def test_a_flat_tissue_refuses_the_keys_of_a_volume(changes):
-    with pytest.raises(tadpole.InputError, match="needs a volume, and this tissue is flat. Add tissue.z_um"):
+    with pytest.raises(tadpole.InputError, match=r"needs a volume, and this tissue is flat. Add tissue.z_um"):
         tadpole.load_model("cortical_neurons", changes)
 
 
@@ -122,10 +122,12 @@ def test_a_faulty_mesh_gets_its_cause(tmp_path):
     ):
         mesh_model(tmp_path / "cube.stl")
     trimesh.Trimesh(CUBE.vertices, CUBE.faces[1:]).export(tmp_path / "open.obj")
-    with pytest.raises(tadpole.InputError, match="open.obj has holes, so it has no inside: 3 edges lie open"):
+    with pytest.raises(
+        tadpole.InputError, match=r"open.obj has holes, so it has no inside: 3 edges lie open"
+    ):
         mesh_model(tmp_path / "open.obj", um_per_unit=1000)
     (tmp_path / "short.stl").write_bytes((tmp_path / "cube.stl").read_bytes()[:-70])
-    with pytest.raises(tadpole.InputError, match="short.stl is cut short"):
+    with pytest.raises(tadpole.InputError, match=r"short.stl is cut short"):
         mesh_model(tmp_path / "short.stl", um_per_unit=1000)
 
 
@@ -144,7 +146,7 @@ def test_files_lie_beside_the_model_which_then_needs_them_no_more(tmp_path):
     )
 
     (tmp_path / "somata.csv").write_text("x_um,y_um\n90,100\n")
-    with pytest.raises(tadpole.InputError, match="somata.csv.*z_um"):
+    with pytest.raises(tadpole.InputError, match=r"somata.csv.*z_um"):
         tadpole.load_model(tmp_path / "own.toml")
 
 

@@ -2,15 +2,27 @@
 
 import math
 
+from tadpole.anatomy.headings import GOLDEN_ANGLE_RAD
 from tadpole.anatomy.solids.faces import faces_near, first_wall, is_inside
-from tadpole.anatomy.solids.vectors import ZERO, Vector, across, axes_across, dot, moved, scaled, unit, vector
+from tadpole.anatomy.solids.vectors import (
+    ZERO,
+    Vector,
+    across,
+    around,
+    axes_across,
+    dot,
+    moved,
+    scaled,
+    unit,
+    vector,
+)
 from tadpole.growth.cone import ConeInSpace
 from tadpole.growth.places import aim, place_of
 from tadpole.growth.search import Near
 from tadpole.growth.world import Kind, World
 from tadpole_base.inlining import inlined
 
-_TRIES = 16
+_TRIES, _WAYS_OUT = 12, 256
 _FIRST_LEAN = 0.01  # away from a wall; it doubles with each try
 
 
@@ -25,7 +37,7 @@ def _slide(cone: ConeInSpace, world: World) -> Vector:
     """Drop the part of the heading that goes into the wall.
 
     Where the wall curves toward the cone, or meets another, that is not enough. So each further try leans
-    more away from the wall that it met, and in a corner the free direction may lead back out.
+    more away from the wall that it met.
     """
     heading, stops, lean = vector(cone.heading), world.stops[cone.kind], 0.0
     for tried in range(_TRIES):
@@ -40,6 +52,22 @@ def _slide(cone: ConeInSpace, world: World) -> Vector:
         along = unit(along) if dot(along, along) > 1e-12 else axes_across(normal)[0]
         heading = unit(moved(along, normal, lean))
         lean = max(2 * lean, _FIRST_LEAN)
+    return _way_out(cone, world)
+
+
+@inlined
+def _way_out(cone: ConeInSpace, world: World) -> Vector:
+    """In a tight corner, the free direction that is most like the heading. It may lead back out."""
+    heading, stops = vector(cone.heading), world.stops[cone.kind]
+    for way in range(1, _WAYS_OUT + 1):  # on a spiral from straight ahead to straight back
+        cos = 1 - 2 * way / _WAYS_OUT
+        tried = moved(scaled(heading, cos), around(heading, way * GOLDEN_ANGLE_RAD), math.sqrt(1 - cos * cos))
+        if (
+            first_wall(world.space.walls, stops, place_of(cone), scaled(tried, world.ground.step_um))[0]
+            == math.inf
+        ):
+            aim(cone, tried)
+            return tried
     return ZERO
 
 
