@@ -1,7 +1,7 @@
 """The parts of a step that differ between a plane and a volume. The kind of cone chooses, at compile time."""
 
 from tadpole.growth import flat
-from tadpole.growth.dispatch import flat_or_in_space
+from tadpole.growth.places import flat_or_in_space
 from tadpole.growth.volume import steering, walls
 
 direction = flat_or_in_space(flat.direction, walls.direction)

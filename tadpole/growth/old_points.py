@@ -9,10 +9,9 @@ import numpy as np
 from tadpole.anatomy.barriers import CutShape
 from tadpole.anatomy.solids.vectors import minus, row_of, unit
 from tadpole.anatomy.sprouts import NONE
-from tadpole.growth.dispatch import flat_or_in_space
 from tadpole.growth.neurites import Neurites
 from tadpole.growth.packing import commissural_kind_of, kind_of
-from tadpole.growth.places import set_heading
+from tadpole.growth.places import flat_or_in_space, set_heading
 from tadpole.growth.pool import Point, PointInSpace
 from tadpole_base.jit import kernel
 from tadpole_base.records import KernelRecord

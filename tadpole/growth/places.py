@@ -5,15 +5,19 @@ when the kernel is compiled, so a flat tissue pays nothing for volumes.
 """
 
 import math
+from collections.abc import Callable
 from typing import Any
 
 from tadpole.anatomy.solids.vectors import Vector, around, dot, minus, moved, norm, scaled, vector
 from tadpole.growth.cone import Cone, ConeInSpace
-from tadpole.growth.dispatch import flat_or_in_space
 from tadpole.growth.noise import ROLL, derived, uniform
 from tadpole.growth.pool import Point, PointInSpace
 from tadpole.growth.world import World
-from tadpole_base.inlining import inlined
+from tadpole_base.inlining import F, inlined, inlined_by_field
+
+
+def flat_or_in_space(flat: F, in_space: Callable[..., Any]) -> F:
+    return inlined_by_field("z_um", flat, in_space)
 
 
 @inlined
