@@ -36,26 +36,35 @@ class Pieces(NamedTuple):
     """Dendrites in straight pieces. Piece i, from point i to the next, belongs to `cell[i]`."""
 
     points: Floats
-    cell: Ints
+    cell: NDArray[np.int32]
     reach_um: float
     apart_um: float  # the farthest that the middle of a step can be from the start of a piece that it meets
 
 
 @kernel()
-def fill_buckets(hashing: Hashing, centres: Floats, reach_um: Floats) -> tuple[np.ndarray, np.ndarray]:
-    """The `first` and `near` of things with a centre and a reach. A reach of 0 is left out."""
+def fill_buckets(
+    hashing: Hashing, points: Floats, runs: Ints, reach_um: Floats
+) -> tuple[np.ndarray, np.ndarray]:
+    """The `first` and `near` of runs of points, each with its reach.
+
+    A row of `runs` is a first and a last point. Each piece between two points is listed by the first of them,
+    and a run of one point as that point.
+    """
     first, near = np.zeros(hashing.mask + 3, np.uint32), np.empty(0, np.uint32)
     for fill in (False, True):  # count those of each bucket, then write them
-        for thing in range(len(centres)):
-            centre, reach = row_of(centres, thing), reach_um[thing]
-            low, high = cube_of(hashing, centre, -reach), cube_of(hashing, centre, reach)
-            for k in range(low[2], high[2] + 1 if reach else low[2]):
-                for j in range(low[1], high[1] + 1):
-                    for i in range(low[0], high[0] + 1):
-                        bucket = bucket_of(hashing, (i, j, k))
-                        if fill:
-                            near[first[bucket + 1]] = thing
-                        first[bucket + 2 - fill] += 1
+        for run in range(len(runs)):
+            start, last = runs[run, 0], runs[run, 1]
+            for row in range(start, max(last, start + 1)):
+                a, b = row_of(points, row), row_of(points, min(row + 1, last))
+                low = cube_of(hashing, (min(a[0], b[0]), min(a[1], b[1]), min(a[2], b[2])), -reach_um[run])
+                high = cube_of(hashing, (max(a[0], b[0]), max(a[1], b[1]), max(a[2], b[2])), reach_um[run])
+                for k in range(low[2], high[2] + 1):
+                    for j in range(low[1], high[1] + 1):
+                        for i in range(low[0], high[0] + 1):
+                            bucket = bucket_of(hashing, (i, j, k))
+                            if fill:
+                                near[first[bucket + 1]] = row
+                            first[bucket + 2 - fill] += 1
         if not fill:
             for bucket in range(1, len(first)):
                 first[bucket] += first[bucket - 1]

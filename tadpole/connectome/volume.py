@@ -21,13 +21,15 @@ def index_dendrites(model: Model, cells: Cells, trees: Neurites | None) -> tuple
     step_um, reach_um = model.tissue.step_um * (1 + 1e-9), model.synapses.reach_um or USUAL_REACH_UM
     points_um, cell, counts = _lines_in_steps(cells, step_um)
     if trees:
-        points_um = np.vstack([points_um, trees.points_um])
+        points_um = np.vstack([points_um, trees.points_um]) if len(points_um) else trees.points_um
         cell, counts = np.append(cell, trees.cell), np.append(counts, trees.counts)
-    around_um = np.full(len(points_um), reach_um + step_um)  # between the middles of two steps that meet
-    around_um[np.cumsum(counts) - 1] = 0  # no piece starts at a neurite's last point
-    hashing = make_hashing(_CUBE * (reach_um + step_um), 2 * len(points_um))
-    index = Buckets(hashing, *fill_buckets(hashing, (points_um[:-1] + points_um[1:]) / 2, around_um))
-    return Pieces(points_um, cell.repeat(counts), reach_um, reach_um + 1.5 * step_um), index
+    runs = np.column_stack([np.cumsum(counts) - counts, np.cumsum(counts) - 1])[counts > 1]
+    hashing = make_hashing(_CUBE * (reach_um + step_um), len(points_um) / 2)
+    pieces = Pieces(
+        _fixed(points_um), cell.astype(np.int32).repeat(counts), reach_um, reach_um + 1.5 * step_um
+    )
+    around_um = np.full(len(runs), reach_um + step_um / 2)  # an axon's step is looked up by its middle
+    return pieces, Buckets(hashing, *fill_buckets(hashing, pieces.points, runs, around_um))
 
 
 def index_balls(model: Model, cells: Cells, radius_um: Floats) -> tuple[Records, Buckets]:
@@ -40,7 +42,8 @@ def index_balls(model: Model, cells: Cells, radius_um: Floats) -> tuple[Records,
     balls["cell"] = owners
     around_um = balls["radius"] + model.tissue.step_um
     hashing = make_hashing(float(np.cbrt(np.mean(around_um**3))) / 1.5, 64 * len(balls))
-    return balls, Buckets(hashing, *fill_buckets(hashing, centres_um, around_um))
+    runs = np.arange(len(balls)).repeat(2).reshape(-1, 2)
+    return balls, Buckets(hashing, *fill_buckets(hashing, _fixed(centres_um), runs, around_um))
 
 
 def are_within_reach(
@@ -62,3 +65,10 @@ def _lines_in_steps(cells: Cells, step_um: float) -> tuple[Floats, Ints, Ints]:
     cell = owners.repeat(counts)
     share = (np.arange(len(cell)) - (np.cumsum(counts) - counts).repeat(counts)) / steps[cell]
     return starts_um[cell] + share[:, None] * (ends_um - starts_um)[cell], owners, counts
+
+
+def _fixed(points_um: Floats) -> Floats:
+    """Read-only, as grown points are, so that one kernel serves all."""
+    points_um = np.ascontiguousarray(points_um).view()
+    points_um.flags.writeable = False
+    return points_um

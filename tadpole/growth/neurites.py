@@ -115,7 +115,9 @@ COLUMNS = [field.name for field in fields(Neurites) if field.name not in ("first
 def spans(start: Ints, stop: Ints) -> Ints:
     """The indices from each start up to its stop, one span after another."""
     counts = np.maximum(stop - start, 0)
-    return np.repeat(start - np.cumsum(counts) + counts, counts) + np.arange(counts.sum())
+    indices = np.arange(counts.sum())
+    indices += np.repeat(start - np.cumsum(counts) + counts, counts)
+    return indices
 
 
 def joined(parts: Sequence[Neurites]) -> Neurites:

@@ -8,12 +8,14 @@ import math
 from collections.abc import Callable
 from typing import Any
 
-from tadpole.anatomy.solids.vectors import Vector, around, dot, minus, moved, norm, scaled, vector
+from tadpole.anatomy.solids.vectors import Vector, around, dot, minus, moved, scaled, vector
 from tadpole.growth.cone import Cone, ConeInSpace
 from tadpole.growth.noise import ROLL, derived, uniform
 from tadpole.growth.pool import Point, PointInSpace
 from tadpole.growth.world import World
 from tadpole_base.inlining import F, inlined, inlined_by_field
+
+_SMALL_TURN_RAD2 = 0.125
 
 
 def flat_or_in_space(flat: F, in_space: Callable[..., Any]) -> F:
@@ -40,10 +42,15 @@ def aim(cone: ConeInSpace, heading: Vector) -> None:
 @inlined
 def turned(heading: Vector, turn: Vector) -> Vector:
     """A turn is a vector across the heading. Its length is the angle."""
-    angle = norm(turn)
-    if not angle:
+    square = dot(turn, turn)
+    if not square:
         return heading
-    new = moved(scaled(heading, math.cos(angle)), turn, math.sin(angle) / angle)
+    if square < _SMALL_TURN_RAD2:  # as most are; the series are then right to 1e-11, and quicker
+        cos = 1 - square * (1 / 2 - square * (1 / 24 - square * (1 / 720 - square * (1 / 40320))))
+        sinc = 1 - square * (1 / 6 - square * (1 / 120 - square * (1 / 5040 - square * (1 / 362880))))
+    else:
+        cos, sinc = math.cos(math.sqrt(square)), math.sin(math.sqrt(square)) / math.sqrt(square)
+    new = moved(scaled(heading, cos), turn, sinc)
     return scaled(new, 1.5 - 0.5 * dot(new, new))  # so that rounding never adds up
 
 

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from tadpole.anatomy.sprouts import PRIMARY
+from tadpole.growth.cone import Cone
 from tadpole.growth.plan import Plan
 from tadpole.growth.pool import Pool
 from tadpole.growth.world import World
@@ -15,6 +16,17 @@ from tadpole.model.model import Model
 from tadpole_base.values import Records, joined_records
 
 _SOME = 0.25  # of a type's cones
+_READ = [
+    "sprout",
+    "laid",
+    "draws",
+    "overshoots",
+    "y_um",
+    "steps",
+    "last_step",
+]  # whole cones are slow to copy
+_BRIEF = np.dtype([(name, Cone.dtype[name]) for name in _READ])
+
 _log = logging.getLogger(__name__)
 
 
@@ -23,7 +35,7 @@ def warn_of_surprises(pools: Sequence[Pool], plan: Plan) -> None:
     if not pools:
         return
     world, model = plan.world, plan.model
-    every = joined_records([pool.cones[: pool.counts[0].cones] for pool in pools])
+    every = joined_records([pool.cones[_READ][: pool.counts[0].cones].astype(_BRIEF) for pool in pools])
     types = world.sprouts["type"][every["sprout"]]
     for index, name in enumerate(model.types):
         if len(cones := every.compress((types == index) & (every["laid"] > 0))):
