@@ -161,7 +161,7 @@ def test_gates_that_are_expressions(jnml, circuit, tmp_path):
     slow = RelaxingGate("p", 1, steady, Expression("2 + log(cosh(V / 30))"))
     quick = Gate("q", 1, Expression("0.1 * (V + 80) / (1 - exp(-(V + 80) / 10))"), Expression("0.5"))
     added = [
-        replace(standard.channels[0], gates=gates, conductance_ns=1.0) for gates in ((slow,), (slow, quick))
+        replace(standard.channels[0], gates=gates, conductance_ns=0.15) for gates in ((slow,), (slow, quick))
     ]
     network = replace(circuit, membranes=(din, replace(standard, channels=(*standard.channels, *added))))
     assert not agree(our_spikes(network), our_spikes(circuit))
