@@ -53,7 +53,7 @@ class Birth:
         )
 
     def animal(self, engine: Engine, engine_name: str) -> Animal:
-        axons, dendrites = engine.neurites().parted()
+        axons, dendrites = engine.parts()
         cells = self.discs.grown(self.cells, engine.time_h)
         crossings = find_crossings(self.model, cells, axons, self.seed, dendrites)
         return Animal(

@@ -12,7 +12,7 @@ import numpy as np
 from tadpole.anatomy.sprouts import NONE
 from tadpole.growth.cone import NEVER, Cone
 from tadpole.growth.engine import Engine, Report
-from tadpole.growth.neurites import Neurites
+from tadpole.growth.neurites import Neurites, joined
 from tadpole.growth.plan import Plan, PoolPlan
 from tadpole.growth.point_blocks import PointIndex, empty_index, with_room_for
 from tadpole.growth.pool import Counts, Point, Pool, Trail
@@ -68,15 +68,21 @@ class CompiledEngine(Engine):
         vars(self).pop("_walls", None)
 
     def neurites(self) -> Neurites:
-        return super().neurites() if self.running or self.plan.develops else self._finished
+        if self.running or self.plan.develops:
+            return super().neurites()
+        axons, dendrites = self._finished
+        return joined([axons, dendrites]) if dendrites else axons
+
+    def parts(self) -> tuple[Neurites, Neurites | None]:
+        return super().parts() if self.running or self.plan.develops else self._finished
 
     @cached_property
-    def _finished(self) -> Neurites:
+    def _finished(self) -> tuple[Neurites, Neurites | None]:
         """The pools' points are let go, so that the search for synapses can have their memory."""
-        neurites = super().neurites()
+        parts = super().parts()
         nothing = {"points": Point.empty(), "angles": np.empty(0), "trails": Trail.empty()}
         self._pools = [pool._replace(**nothing) for pool in self._pools]
-        return neurites
+        return parts
 
     def advance_to(self, ticks: int | None, report: Report = lambda steps: None) -> None:
         if self._pools and not self.ticks_passed:  # this compiles here, where Ctrl-C can reach it

@@ -3,6 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 
+from tadpole.anatomy.sprouts import DENDRITE
 from tadpole.growth.harvest import harvest
 from tadpole.growth.neurites import Neurites
 from tadpole.growth.plan import Plan
@@ -49,6 +50,13 @@ class Engine(ABC):
     def neurites(self) -> Neurites:
         """The axons and dendrites, as far as they have grown."""
         return harvest(self.pools(), self.plan)
+
+    def parts(self) -> tuple[Neurites, Neurites | None]:
+        """The axons, and the dendrites if there are any. No pool has both, so none need be sorted out."""
+        pools: tuple[list[Pool], list[Pool]] = [], []
+        for pool in self.pools():
+            pools[int(self.plan.world.sprouts["stem"][pool.cones[0]["sprout"]] >= DENDRITE)].append(pool)
+        return harvest(pools[0], self.plan), harvest(pools[1], self.plan) or None
 
     def tracks(self) -> Tracks | None:
         """Where the cones have been, if a rule can change their pace or draw them back."""
