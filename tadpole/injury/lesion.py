@@ -29,16 +29,13 @@ from tadpole.growth.neurites import joined
 from tadpole.injury.severing import sever, trimmed_dendrites
 from tadpole.injury.synapses import surviving
 from tadpole.limits import check_limit
-from tadpole.model.load import as_settings
 from tadpole.model.messages import describe
 from tadpole.model.references import read_drawing
-from tadpole.model.solids import AnySolid, is_mesh_file, read_solids, solids_in
+from tadpole.model.solids import AnySolid, is_mesh_file, read_solids
 from tadpole.model.tissue import Tissue
 from tadpole_base.values import Bools
 
-Cut: TypeAlias = (
-    str | os.PathLike[str] | Mapping[str, Any] | list[Any] | tuple[Any, ...] | AnySolid | shapely.Geometry
-)
+Cut: TypeAlias = str | os.PathLike[str] | Mapping[str, Any] | list[Any] | shapely.Geometry
 _log = logging.getLogger(__name__)
 
 
@@ -107,8 +104,6 @@ def _with_own_draw(remove: list[Any], animal: Animal) -> list[Any]:
 
 def read_cut(cut: Cut) -> str:
     """The cut as WKT, or as JSON if it is of solids."""
-    if isinstance(cut, AnySolid | tuple):  # as a model holds them
-        cut = [as_settings(each) if isinstance(each, AnySolid) else each for each in solids_in(cut)]
     text: Any = cut.wkt if isinstance(cut, shapely.Geometry) else cut
     if isinstance(text, str) and text.lstrip().startswith(("[", "{")) and is_wkt(text):
         text = _as_tables(text)
