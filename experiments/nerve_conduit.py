@@ -9,11 +9,11 @@ from tadpole.experiment import Experiment, mean_sd
 OPEN = {"kind": "tube", "from_um": [1, 220, 220], "to_um": [1999, 220, 220], "radius_um": 200}
 CONDUITS = {"open": {"barriers.conduit.shape": OPEN}, "channels": {}}
 FAR_STUMP_UM = 1800
-PERSISTENCES_UM = [50, 100, 300, 1000, 3000]
+PERSISTENCES_UM = [100, 200, 300, 500, 1000, 3000]
 
 
 def crossing(animal: tadpole.Animal) -> dict[str, float]:
-    """The percentage of the axons that reach the far stump, and how far across it they arrive from their place."""
+    """The percentage of axons that reach the far stump, and how far across the nerve they have moved."""
     points = animal.axons.to_frame()
     arrivals = points[points.x_um >= FAR_STUMP_UM].groupby("cell")[["y_um", "z_um"]].first()
     shifts_um = arrivals - animal.cells.to_frame().loc[arrivals.index, ["y_um", "z_um"]]
@@ -48,6 +48,9 @@ def main(run: Experiment) -> None:
     axes["shift_um"].set(
         xscale="log", xlabel="Persistence length (µm)", ylabel="Shift across the nerve (µm)", ylim=0
     )
+    axes["shift_um"].sharex(axes["crossed"])
+    axes["crossed"].set_xticks(PERSISTENCES_UM, map(str, PERSISTENCES_UM))
+    axes["crossed"].minorticks_off()
     axes["crossed"].legend(title="Mean ± SD", frameon=False)
     run.save("nerve_conduit", figure)
 

@@ -14,9 +14,9 @@ KNIFE = {"kind": "plane", "point_um": [700, 210, 210], "normal": [1, 0, 0]}
 
 def together(animal: tadpole.Animal) -> dict[str, float]:
     """The connections between the two, and the percentage of their bursts that the other shares."""
-    west, east = (
-        tadpole.measures.network_bursts(animal, name).start_ms.to_numpy() for name in ("west", "east")
-    )
+    bursts = (tadpole.measures.network_bursts(animal, name) for name in ("west", "east"))
+    # Every run starts with rested synapses in both, so their first bursts would meet for that reason alone.
+    west, east = (each.start_ms.to_numpy()[1:] for each in bursts)
     are_close = np.abs(west[:, None] - east) < WITHIN_MS
     shared = np.append(are_close.any(axis=1), are_close.any(axis=0))
     counts = animal.connectome.by_type()
@@ -34,7 +34,7 @@ def stages(model: tadpole.Model, seed: int, days: tuple[int, ...]) -> dict[int |
 
 
 def main(run: Experiment) -> None:
-    model = tadpole.load_model("organoids", {"physiology.duration_ms": 300} if run.quick else {})
+    model = tadpole.load_model("organoids", {"physiology.duration_ms": 300 if run.quick else 15_000})
     days, seeds = (DAYS[1::5], 1) if run.quick else (DAYS, 8)
     first = stages(model, 0, days)
 

@@ -8,6 +8,7 @@ from tadpole.anatomy.draws import Somata, check_grades, draw
 from tadpole.errors import InputError
 from tadpole.model.cell_types import CellType, InRegion, InSegments, InTable, Morphology
 from tadpole.model.model import Model
+from tadpole.model.solids import solids_in
 from tadpole.seeds import stream
 from tadpole_base.values import Floats
 
@@ -47,8 +48,12 @@ def place_somata(model: Model, seed: int, side: int) -> dict[str, list[Somata]]:
 def _in_volume(model: Model, seed: int) -> dict[str, list[Somata]]:
     from tadpole.anatomy.solids.bodies import barrier_bodies
     from tadpole.anatomy.solids.placement import somata_in_volume  # numba is slow to import
+    from tadpole.anatomy.solids.rooms import warn_of_sealed_solids
 
     walls = barrier_bodies(model)
+    for name, barrier in model.barriers.items():
+        if barrier.grow_inside and len(solids_in(barrier.shape)) > 1:
+            warn_of_sealed_solids(walls[name], model.tissue.step_um, f"barriers.{name}.shape")
     somata: dict[str, list[Somata]] = {name: [] for name in model.types}
     for name, cell_type in model.types.items():
         x_um, y_um, z_um = somata_in_volume(model, name, walls, stream(seed, "somata", name)).T

@@ -115,6 +115,13 @@ def test_rooms_that_overlap_or_share_a_face_are_one_and_others_are_not():
     assert [passes(x) for x in (110, 120, 120.01)] == [True, True, False]
 
 
+@pytest.mark.parametrize(("from_x_um", "warns"), [(125, False), (130, True), (150, False)])
+def test_a_tube_that_only_touches_a_well_is_pointed_out(from_x_um, warns, caplog):
+    rooms = [sphere(MIDDLE, 30), tube([from_x_um, 100, 100], [190, 100, 100], 10)]
+    tadpole.grow(volume({"barriers.chip": {"shape": rooms, "grow_inside": True}}))
+    assert ("nearly meet at x = 130, y = 100, z = 100" in caplog.text) == warns
+
+
 def test_a_ring_from_a_file_holds_cones_within_it(tmp_path):
     trimesh.creation.torus(0.05, 0.015, 64, 32).export(tmp_path / "ring.stl")
     ring = {"file": tmp_path / "ring.stl", "um_per_unit": 1000, "offset_um": MIDDLE}

@@ -105,7 +105,7 @@ class Scene:
         along = stride * (steps * spans(0 * counts, counts)[:, None] + np.arange(_STROKE_POINTS))
         rows = neurites.first[owner, None] + np.minimum(along, laid[owner, None] - 1)
         shades, index = np.unique(colours, return_inverse=True)
-        widths = self._width * np.minimum(diameter_um[rows[:, 1]], 8) ** 0.7
+        widths = self._width * np.minimum(diameter_um[rows[:, 1]], 8) ** 0.6
         return _Strokes(neurites.points_um[rows], to_rgba_array(shades)[index[owner]], widths)
 
     def _straight_dendrites(self) -> _Strokes:

@@ -112,7 +112,8 @@ class Setting:
                 "va": "bottom" if axis == 2 else "top",
                 "ha": "center",
             }
-            ax.text(*(start + end) / 2, s=label, size="small", color="0.35", rotation=angle_deg, **how)
+            how |= {"xytext": (-3, 0) if axis == 2 else (0, -3), "textcoords": "offset points"}
+            ax.annotate(label, (start + end) / 2, size="small", color="0.35", rotation=angle_deg, **how)
 
 
 def _has_a_place(cue: object) -> bool:
