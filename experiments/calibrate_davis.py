@@ -23,7 +23,7 @@ def mixing(cone, literal=False):
         cone.turn_rad += s * (theirs - own) - cone.neighbour_turn_rad
 
 
-RUNS, ANIMALS = 1500, 12
+RUNS, ANIMALS = 1000, 12
 CHOICES = {
     "schedule.pioneers": [1, 20, "log"],
     "barriers.tract_ventral.thickness_um": [0, 2],
@@ -89,7 +89,7 @@ def main(run: Experiment) -> None:
         conditions, targets = {"bundled": CONDITIONS["bundled"]}, {"bundled.connections": 2000}
     rules = [] if run.quick else [mixing]
     study = tadpole.Study("grow", 1, {}, fixed, conditions, rules=rules, sample={"ranges": choices})
-    tuning = run.tune(study, targets, 60 if run.quick else RUNS)
+    tuning = run.tune(study, targets, 70 if run.quick else RUNS)
     run.save("calibration", tadpole.plot_tuning(tuning))
     found = [(key, str(value), str(tuning.alternatives[key])) for key, value in tuning.parameters.items()]
     run.show("choices", pd.DataFrame(found, columns=["choice", "calibrated", "would do as well"]))

@@ -11,7 +11,7 @@ import tadpole
 from tadpole import measures
 from tadpole.experiment import Experiment, mean_sd
 
-RUNS, ANIMALS = 240, 24
+RUNS, ANIMALS = 160, 12
 REAL_MS_PER_MM = 2, 5
 TARGETS = {"delay_ms_per_mm": REAL_MS_PER_MM, "swims": (0.8, 1)}
 FULL_LENGTH = {"tissue.x_um": [500, 3500]}
@@ -70,7 +70,7 @@ def main(run: Experiment) -> None:
     for name, (fixed, ranges) in list(SEARCHES.items())[2 if run.quick else 0 :]:
         settings = cord | fixed | {"simulator": "fast"}
         study = tadpole.Study("swim", 1, set=settings, measure=delay, sample={"ranges": ranges})
-        tuning = run.tune(study, TARGETS, 60 if run.quick else RUNS, name.replace(" ", "_"))
+        tuning = run.tune(study, TARGETS, 70 if run.quick else RUNS, name.replace(" ", "_"))
         variants[f"tuned {name}"] = cord | fixed | tuning.parameters
         head, *_, tail = tuning.parameters.values()
         for end, value in {"head": head, "tail": tail}.items() if tuning.reached else ():

@@ -1,21 +1,22 @@
 """Which growth parameters decide whether the tadpole swims?
 
-Morris's method screens the noise and the sensitivities of every axon, each from half to twice its measured
-value. Sobol's method then weighs the strongest few on other seeds, with the rest at their measured values.
+The noise and the sensitivities of every axon are all changed at once, each by up to some factor from its
+measured value. At the factor where nearest to half of the animals swim, a larger sample ranks them. The
+strongest are then changed alone, on other seeds.
 """
 
 import pandas as pd
 
 import tadpole
-from tadpole.experiment import Experiment, outcomes
+from tadpole.experiment import Experiment
 
-FACTOR = 2
-WALKS, STRONGEST, SOBOL_POINTS = 14, 5, 64
+FACTORS, FEW_POINTS = (2, 4, 8, 16), 25
+POINTS, STRONGEST, ANIMALS = 500, 4, 8
 SETTINGS = {"simulator": "fast", "duration": 500}
 QUICK = {"tissue.x_um": [500, 700], "physiology.touch.rank": 0, "duration": 300}
 
 
-def growth_ranges(model: tadpole.Model) -> dict[str, list]:
+def measured_values(model: tadpole.Model) -> dict[str, float]:
     measured = {}
     for name, cell_type in model.types.items():
         forms = {f"{name}.groups.{group}": form for group, form in cell_type.groups.items()}
@@ -27,34 +28,45 @@ def growth_ranges(model: tadpole.Model) -> dict[str, list]:
                     for cue, response in axon.cues.items():
                         ending = "" if response.start is None else ".final"
                         measured[f"{key}.cues.{cue}{ending}"] = response.final
-    return {
-        key: [value / FACTOR, value * FACTOR, "log"] if value > 0 else [value * FACTOR, value / FACTOR]
-        for key, value in measured.items()
-    } | {"fasciculation": [0, 0.2], "schedule.pioneers": [1, 20]}
+    return measured
 
 
-def ranking(results: tadpole.Results, result: str) -> pd.DataFrame:
-    table = results.sensitivity
-    return table[table["result"] == result].drop(columns="result").round(3)
+def around(value: float, factor: float) -> list:
+    """A log scale needs values above 0, so the pull of an ascending axon is sampled evenly."""
+    return [value / factor, value * factor, "log"] if value > 0 else [value * factor, value / factor]
 
 
 def main(run: Experiment) -> None:
-    ranges, fixed, result = growth_ranges(tadpole.load_model()), SETTINGS, "swims"
+    measured, fixed, result = measured_values(tadpole.load_model()), SETTINGS, "swims"
+    factors, few_points, points, strongest, animals = FACTORS, FEW_POINTS, POINTS, STRONGEST, ANIMALS
     if run.quick:  # so short a cord never swims
-        ranges, fixed, result = dict(list(ranges.items())[:2]), SETTINGS | QUICK, "connections"
+        measured, fixed, result = dict(list(measured.items())[:2]), SETTINGS | QUICK, "connections"
+        factors, few_points, points, strongest, animals = FACTORS[:1], 4, 6, 1, 1
 
-    def study(method: str, points: int, keys: list[str], seeds: list[int]) -> tadpole.Results:
-        sample = {"method": method, "points": 4 if run.quick else points}
-        sample["ranges"] = {key: ranges[key] for key in keys}
-        seeds = seeds[:1] if run.quick else seeds
-        results = run.results(tadpole.Study("swim", seeds, set=fixed, sample=sample), method)
-        run.save(method, tadpole.plot_sensitivity(results, [result]))
-        run.show(method, ranking(results, result))
-        run.compare([(f"Outcomes of the {method} sample", "", outcomes(results.table))])
+    def sampled(factor: float, points: int, name: str) -> tadpole.Results:
+        ranges = {key: around(value, factor) for key, value in measured.items()}
+        sample = {"method": "latin", "points": points, "ranges": ranges}
+        results = run.results(tadpole.Study("swim", 1, set=fixed, sample=sample), name)
+        run.compare(
+            [(f"Swim, within a factor of {factor}", "", f"{results.table['swims'].sum()} of {points}")]
+        )
         return results
 
-    screened = ranking(study("morris", WALKS, list(ranges), [0, 1]), result)
-    study("sobol", SOBOL_POINTS, list(screened["parameter"][: 1 if run.quick else STRONGEST]), [2, 3])
+    shares = {each: sampled(each, few_points, f"factor_{each}").table["swims"].mean() for each in factors}
+    factor = min(shares, key=lambda each: abs(shares[each] - 0.5))
+    results = sampled(factor, points, "ranking")
+    run.save("what_decides_swimming", tadpole.plot_sensitivity(results, [result]))
+    ranking = results.sensitivity[results.sensitivity["result"] == result]
+    run.show("ranking", ranking[["parameter", "effect", "low", "high"]].head(10).round(3))
+
+    alone = {
+        f"{key} × {times:g}": {key: measured[key] * times}
+        for key in ranking["parameter"][:strongest]
+        for times in (1 / factor, factor)
+    }
+    runs = run.sweep(tadpole.Study("swim", range(1, 1 + animals), set=fixed, variants=alone), "alone")
+    swimming = runs.groupby("variant", sort=False)["swims"].sum()
+    run.show("alone", pd.DataFrame({"changed alone": swimming.index, f"swim, of {animals}": swimming.array}))
 
 
 if __name__ == "__main__":

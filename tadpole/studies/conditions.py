@@ -14,7 +14,7 @@ from tadpole.errors import InputError
 from tadpole.progress import progress_bar
 from tadpole.studies.fingerprints import code_fingerprint, digest
 from tadpole.studies.parcel import Parcel, pack
-from tadpole.studies.ranges import Options, Range, Span
+from tadpole.studies.ranges import Options, Range, Span, values_at
 from tadpole.studies.study import Setting, Study, is_varied, label, rules_by_name, users_code
 
 _SLOW_TO_CHECK = 300  # combinations
@@ -151,11 +151,6 @@ def _sampled(resolver: Resolver) -> list[Combination]:
             )
     points = [values_at(ranges, positions) for positions in study.sample.design()]
     return list(product(resolver.variants, points))
-
-
-def values_at(ranges: Mapping[str, Range], positions: Any) -> dict[str, Any]:
-    """The value of each key at a point."""
-    return {key: each.value(at) for (key, each), at in zip(ranges.items(), positions, strict=True)}
 
 
 def _as_whole(given: Range) -> Range:

@@ -1,11 +1,15 @@
 """The values that a key may take in a sample or a search. A *position* from 0 to 1 picks one of them."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass
 from numbers import Real
 from typing import Any
 
+import numpy as np
+
 from tadpole.errors import InputError
+from tadpole_base.values import Floats
 
 _DIGITS = 6  # enough to tell points apart, and few enough to read and to be the same on every machine
 _MARKS = ("log", "whole")
@@ -98,6 +102,16 @@ def read_range(given: Any) -> Range:
     if "whole" in marks and (low % 1 or high % 1):
         raise InputError('give whole numbers as the ends, or remove "whole".')
     return Span(low, high, "log" in marks, "whole" in marks)
+
+
+def values_at(ranges: Mapping[str, Range], positions: Any) -> dict[str, Any]:
+    """The value of each key at a point."""
+    return {key: each.value(at) for (key, each), at in zip(ranges.items(), positions, strict=True)}
+
+
+def positions_of(ranges: Mapping[str, Range], values: Mapping[str, Any]) -> Floats:
+    """The reverse of `values_at`."""
+    return np.array([each.position(values[key]) for key, each in ranges.items()])
 
 
 def _is_finite(value: Any) -> bool:

@@ -1,4 +1,4 @@
-"""Targets joined to the results that they name, and the cost of missing them."""
+"""Targets joined to the results that they name."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -12,8 +12,6 @@ from tadpole.studies.tuning.targets import NEARLY_ALL, Target, in_digits
 from tadpole.studies.tuning.trials import Trial
 from tadpole_base.values import Floats
 
-_NO_RESULT = 1e6  # the miss of a point where no animal has the result
-
 
 @dataclass(frozen=True)
 class Goal:
@@ -25,6 +23,8 @@ class Goal:
     is_share: bool
     band: Target
     presence: bool = False
+    spread: float = 0  # the SD of the result over the whole of the ranges
+    sd: float = 0  # and between the animals of one point
 
     def values(self, trial: Trial) -> Floats:
         """Of the runs that have one."""
@@ -35,12 +35,17 @@ class Goal:
     def mean(self, trial: Trial) -> float:
         return float(values.mean()) if len(values := self.values(trial)) else math.nan
 
-    def scaled_by(self, trials: Sequence[Trial], everywhere: Sequence[Trial]) -> "Goal":
+    def variance(self, mean: float) -> float:
+        """Between the animals at a point with this mean."""
+        return max(mean * (1 - mean), 0) if self.is_share else self.sd**2
+
+    def scaled_by(self, trials: Sequence[Trial]) -> "Goal":
         """With the tolerance that suits the spread between the animals of these trials."""
         variances = [values.var(ddof=1) for values in map(self.values, trials) if len(values) > 1]
-        sd = math.sqrt(np.mean(variances)) if variances else 0.0
-        values = np.concatenate([self.values(trial) for trial in everywhere])
-        return replace(self, band=self.asked.with_tolerance(values, sd, self.is_share))
+        return self.with_sd(math.sqrt(np.mean(variances)) if variances else 0)
+
+    def with_sd(self, sd: float) -> "Goal":
+        return replace(self, sd=sd, band=self.asked.with_tolerance(self.spread, sd, self.is_share))
 
 
 def goals_of(targets: list[Target], first: list[Trial]) -> list[Goal]:
@@ -53,13 +58,7 @@ def goals_of(targets: list[Target], first: list[Trial]) -> list[Goal]:
     for goal in [goal for goal in goals if goal.variant not in with_a_share]:
         present = Target(f"share with {goal.asked.name}", 1, 1)
         goals.append(Goal(present, goal.variant, goal.result, True, present, presence=True))
-    return [goal.scaled_by(first, first) for goal in goals]
-
-
-def cost(goals: list[Goal], trial: Trial) -> float:
-    """The sum of the squared misses."""
-    misses = np.array([goal.band.miss(goal.mean(trial)) for goal in goals])
-    return float(np.sum(np.nan_to_num(misses, nan=_NO_RESULT) ** 2))
+    return [goal.scaled_by(first) for goal in goals]
 
 
 def shortfalls(goals: list[Goal], fresh: Trial) -> Iterator[str]:
@@ -94,4 +93,6 @@ def _goal(target: Target, first: list[Trial]) -> Goal:
     variant, name, kinds = numeric[target.name]
     if (is_share := kinds - {type(None)} == {bool}) and (target.low > 1 or target.high < 0):
         raise InputError(f"The target {target.name} is a share of the animals. Give it from 0 to 1.")
-    return Goal(target, variant, name, is_share, target)
+    goal = Goal(target, variant, name, is_share, target)
+    values = np.concatenate([goal.values(trial) for trial in first])
+    return replace(goal, spread=float(values.std()) if len(values) else 0)

@@ -13,7 +13,7 @@ from tadpole_base.values import Floats
 
 _FIRST_SPREAD = 0.2  # of each range
 _LEAST_SPREAD = 0.03  # points that lay closer would show no slope through the noise
-_ENOUGH_GENERATIONS = 15
+_ENOUGH_GENERATIONS = 25
 _FEWEST_GENERATIONS = 3
 _FRESH_SEEDS = 40
 
@@ -43,7 +43,7 @@ class Budget:
 def budget_for(runs: int, keys: int, seeds: int, variants: int) -> Budget:
     """Fewer seeds than asked go to each point, if the runs would otherwise allow too few generations."""
     points, each = max(8, 4 + int(3 * math.log(keys))), runs // variants
-    first_points, fresh_seeds = max(12, 4 * keys), min(_FRESH_SEEDS, max(each // 6, 8))
+    first_points, fresh_seeds = max(12, 4 * keys), min(_FRESH_SEEDS, max(each // 6, _FRESH_SEEDS // 2))
     seeds = max(1, min(seeds, (each - fresh_seeds) // (first_points + _ENOUGH_GENERATIONS * points)))
     fixed = Budget(first_points, points, 0, seeds, fresh_seeds).total
     if (generations := (each - fixed) // (points * seeds)) < _FEWEST_GENERATIONS:

@@ -6,13 +6,12 @@ gives the best values more exactly, and its slopes show which other values would
 
 from collections.abc import Mapping
 from itertools import product
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import optimize
 
-from tadpole.studies.conditions import values_at
-from tadpole.studies.ranges import Options, Range
+from tadpole.studies.ranges import Options, Range, positions_of, values_at
 from tadpole.studies.tuning.goals import Goal
 from tadpole.studies.tuning.trials import Trial
 from tadpole_base.values import Floats
@@ -21,6 +20,12 @@ _NEIGHBOURHOODS = 1.0, 0.7, 0.45, 0.25  # shares of the points, the nearest firs
 _POINTS_A_TERM = 3
 _PULL = 0.1  # to the centre, which settles what the targets leave open
 _NUDGE = 1e-3
+_CLEARLY = 1  # standard errors
+
+
+class Fitted(NamedTuple):
+    coefficients: Floats
+    error: float  # the mean square by which it misses one run
 
 
 class Surfaces:
@@ -29,20 +34,33 @@ class Surfaces:
     def __init__(
         self, ranges: Mapping[str, Range], goals: list[Goal], trials: list[Trial], centre: Floats
     ) -> None:
-        self._ranges, self._goals = ranges, goals
+        self._ranges = ranges
         self._is_span = np.array([not isinstance(each, Options) for each in ranges.values()])
         self._centre = self._snapped(centre)
-        points = np.array([[ranges[key].position(v) for key, v in each.values.items()] for each in trials])
+        points = np.array([trial.positions for trial in trials])
         self._spread = np.maximum(points[len(points) // 2 :].std(axis=0), _NUDGE)
         order = np.argsort(np.sum(((points - self._centre) / self._spread) ** 2, axis=1), kind="stable")
         self._points, trials = points[order], [trials[i] for i in order]
         self._fits = [self._fit(goal, trials) for goal in goals]
+        # Animals may differ less here than they did over the whole of the ranges.
+        nearby = zip(goals, self._fits, strict=True)
+        self._goals = [goal.with_sd(min(goal.sd, fit.error**0.5)) for goal, fit in nearby]
+
+    def cost(self, trial: Trial) -> float:
+        """The sum of a point's squared misses. Its own mean counts as far as noise cannot explain it."""
+        total = 0.0
+        for goal, fit, expected in zip(self._goals, self._fits, self._means(trial.positions), strict=True):
+            noise, own = goal.variance(expected), goal.mean(trial)
+            trust = 0 if np.isnan(own) or noise >= fit.error else 1 - noise / fit.error
+            total += goal.band.miss(expected + trust * np.nan_to_num(own - expected)) ** 2
+        return total
 
     def best(self) -> Floats:
         """Where the surfaces meet the targets best, no farther out than the search has looked."""
         point = self._solved(self._centre, self._is_span)
-        is_smooth = np.array([np.isinf(each.count) for each in self._ranges.values()])
-        return self._solved(point, is_smooth) if (is_smooth != self._is_span).any() else point
+        if ((is_smooth := np.isinf([each.count for each in self._ranges.values()])) != self._is_span).any():
+            point = self._solved(point, is_smooth)  # makes up for rounding to whole numbers
+        return point
 
     def alternatives(self, best: Floats) -> dict[str, list[Any]]:
         """For each key, the ends of the values, or the options, that would meet the targets as well."""
@@ -70,8 +88,11 @@ class Surfaces:
                 found[key] = [each.value(best[i] + (0 if move is None else move[i])) for move in moves]
         return found
 
-    def _fit(self, goal: Goal, trials: list[Trial]) -> Floats:
-        """Of all neighbourhoods and both shapes, the fit that best foretells the nearest points, left out."""
+    def _fit(self, goal: Goal, trials: list[Trial]) -> Fitted:
+        """The plane through all points, unless a quadratic or a smaller neighbourhood is clearly better.
+
+        Each is judged by how well it foretells the nearest points when they are left out.
+        """
         counts = np.array([len(goal.values(trial)) for trial in trials])
         known = np.flatnonzero(counts)
         weights = np.sqrt(counts[known])
@@ -79,24 +100,24 @@ class Surfaces:
         terms = self._terms(self._points[known]) * weights[:, None]
         spans = self._is_span.sum()
         sizes = terms.shape[1] - spans * (spans + 1) // 2, terms.shape[1]
-        nearest = max(int(_NEIGHBOURHOODS[-1] * len(known)), 1)
+        nearest = max(int(_NEIGHBOURHOODS[-1] * len(known)), 2)
 
-        best, least = np.zeros(terms.shape[1]), np.inf
+        best, least = np.zeros(terms.shape[1]), None
         best[0] = goal.mean(trials[known[0]]) if len(known) else goal.band.aim  # if too few have the result
         for share, size in product(_NEIGHBOURHOODS, sizes):
-            if (count := int(share * len(known))) < _POINTS_A_TERM * size:
+            if (count := int(share * len(known))) < max(_POINTS_A_TERM * size, nearest):
                 continue
             inverse = np.linalg.pinv(rows := terms[:count, :size])
             coefficients, leverage = inverse @ means[:count], np.sum(rows * inverse.T, axis=1)
-            errors = (means[:count] - rows @ coefficients) / np.maximum(1 - leverage, _NUDGE)
-            if (error := np.mean(errors[:nearest] ** 2)) < least:
-                best, least = np.pad(coefficients, (0, terms.shape[1] - size)), error
-        return best
+            errors = ((means[:count] - rows @ coefficients) / np.maximum(1 - leverage, _NUDGE))[:nearest] ** 2
+            if least is None or np.mean(least - errors) > _CLEARLY * np.std(least - errors) / nearest**0.5:
+                best, least = np.pad(coefficients, (0, terms.shape[1] - size)), errors
+        return Fitted(best, np.inf if least is None else float(least.mean()))
 
     def _terms(self, points: Floats) -> Floats:
         """A column for the constant, each option that the centre lacks, each slope, and each product."""
         options = [
-            np.isclose(points[:, i], each.position(value), atol=2 * _NUDGE)
+            np.abs(points[:, i] - each.position(value)) < 2 * _NUDGE
             for i, each in enumerate(self._ranges.values())
             if isinstance(each, Options)
             for value in each.values
@@ -109,7 +130,7 @@ class Surfaces:
         )
 
     def _means(self, point: Floats) -> Floats:
-        return np.array(self._fits) @ self._terms(point[None])[0]
+        return np.array([fit.coefficients for fit in self._fits]) @ self._terms(point[None])[0]
 
     def _solved(self, start: Floats, free: Any) -> Floats:
         def misses(moved: Floats) -> Floats:
@@ -126,5 +147,4 @@ class Surfaces:
 
     def _snapped(self, point: Floats) -> Floats:
         """The position of the values that a point stands for."""
-        values = values_at(self._ranges, point)
-        return np.array([self._ranges[key].position(value) for key, value in values.items()])
+        return positions_of(self._ranges, values_at(self._ranges, point))

@@ -10,7 +10,6 @@ from typing import Any
 import numpy as np
 
 from tadpole.errors import InputError
-from tadpole_base.values import Floats
 
 NEARLY_ALL = 0.9  # of the animals must have a result, for its mean to count
 _OF_A_SHARE = 0.1
@@ -31,15 +30,15 @@ class Target:
     aim: float = math.nan  # these two are for the search, which measures a miss from `aim` in `unit`s
     unit: float = math.nan
 
-    def with_tolerance(self, values: Floats, sd: float, is_share: bool) -> "Target":
-        """The target as a band. `values` are some of its results, and `sd` their spread between animals."""
+    def with_tolerance(self, spread: float, sd: float, is_share: bool) -> "Target":
+        """The target as a band. `sd` is between animals. `spread`, over all points, sizes a target of 0."""
         low, high = self.low, self.high
         if is_share and low < high:
             low, high = max(low, 0), min(high, 1)
         if low < high and math.isfinite(high - low):
             return replace(self, low=low, high=high, aim=(low + high) / 2, unit=(high - low) / 2)
         end = low if math.isfinite(low) else high
-        size = abs(end) or (float(np.std(values)) if len(values) else 0) or 1
+        size = abs(end) or spread or 1
         unit = _OF_A_SHARE if is_share else max(_OF_THE_VALUE * size, _OF_THE_SD * sd)
         if low == high:
             return replace(self, low=end - unit, high=end + unit, aim=end, unit=unit)

@@ -7,11 +7,12 @@ from itertools import chain
 from typing import TYPE_CHECKING, Any
 
 from tadpole.errors import InputError
-from tadpole.studies.conditions import Condition, Resolver, values_at
-from tadpole.studies.ranges import Range
+from tadpole.studies.conditions import Condition, Resolver
+from tadpole.studies.ranges import Range, positions_of, values_at
 from tadpole.studies.reasons import reasons_to_run_again
 from tadpole.studies.results import table_of
 from tadpole.studies.runner import Runner
+from tadpole_base.values import Floats
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -27,6 +28,7 @@ class Trial:
 
     generation: int
     values: dict[str, Any]
+    positions: Floats  # of those values in their ranges
     seeds: range
     runs: dict[str | None, list[Run]]
 
@@ -65,7 +67,7 @@ class Trials:
             self._runner.mention_doubt([condition for condition, _ in wanted])
 
         trials = [
-            Trial(generation, each, own, self._runs_of(conditions, own))
+            Trial(generation, each, positions_of(self._ranges, each), own, self._runs_of(conditions, own))
             for each, conditions, own in zip(values, resolved, own_seeds, strict=True)
         ]
         self.made += trials

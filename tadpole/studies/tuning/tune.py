@@ -21,12 +21,12 @@ from tadpole.studies.parcel import pack
 from tadpole.studies.ranges import Range
 from tadpole.studies.runner import mention_faults, open_runner
 from tadpole.studies.study import Study, load_study, users_code
-from tadpole.studies.tuning.goals import Goal, cost, goals_of, shortfalls
+from tadpole.studies.tuning.goals import Goal, goals_of, shortfalls
 from tadpole.studies.tuning.result import Tuning, about_parameters, is_loose
 from tadpole.studies.tuning.search import Budget, budget_for, first_points, search
 from tadpole.studies.tuning.surface import Surfaces
 from tadpole.studies.tuning.targets import Target, in_digits, read_targets
-from tadpole.studies.tuning.trials import Trials
+from tadpole.studies.tuning.trials import Trial, Trials
 from tadpole_base.values import Floats
 
 TABLE_NAME, MODEL_NAME, PLOT_NAME = "tuning.csv", "model.toml", "tuning.png"
@@ -92,10 +92,14 @@ def _find(
     first = trials.run(points, budget.first_seeds)
     goals = goals_of(targets, first)
 
-    def costs_of(generation: Floats) -> list[float]:
-        return [cost(goals, trial) for trial in trials.run(list(generation), budget.seeds)]
+    def costs(generation: list[Trial]) -> list[float]:
+        middle = np.mean([trial.positions for trial in generation], axis=0)
+        return list(map(Surfaces(ranges, goals, trials.made, middle).cost, generation))
 
-    start = points[np.argmin([cost(goals, trial) for trial in first])]
+    def costs_of(points: Floats) -> list[float]:
+        return costs(trials.run(list(points), budget.seeds))
+
+    start = points[np.argmin(costs(first))]
     surfaces = Surfaces(ranges, goals, trials.made, search(costs_of, start, ranges, budget, seed))
     best = surfaces.best()
     return goals, best, surfaces.alternatives(best)
@@ -109,8 +113,7 @@ def _judged(
     resolver: Resolver,
 ) -> Tuning:
     fresh = trials.made[-1]
-    first = [trial for trial in trials.made if not trial.generation]
-    goals = [goal.scaled_by([fresh], first) for goal in goals]
+    goals = [goal.scaled_by([fresh]) for goal in goals]
     missed = list(shortfalls(goals, fresh))
     asked = {goal.asked.name: goal for goal in goals if not goal.presence}
     values = {name: goal.values(fresh) for name, goal in asked.items()}
