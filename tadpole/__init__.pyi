@@ -43,6 +43,7 @@ from .plots.report import write_report as write_report
 from .plots.sensitivity import plot_sensitivity as plot_sensitivity
 from .plots.study import plot_study as plot_study
 from .plots.tuning import plot_tuning as plot_tuning
+from .plots.weights import plot_weights as plot_weights
 from .studies.results import Results as Results
 from .studies.runner import sweep as sweep
 from .studies.study import Study as Study

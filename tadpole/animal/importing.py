@@ -29,7 +29,10 @@ def import_connectome(
     """
     model = load_model(model)
     if columns or are_tables(cells, connections):
-        connectome = read_tables(cells, connections, tuple(model.types), model.tissue.sides, columns)
+        tissue = model.tissue
+        connectome = read_tables(
+            cells, connections, tuple(model.types), tissue.sides, columns, tissue.is_volume
+        )
     else:
         connectome = read_lab(cells, connections, tuple(model.types))
     if not len(connectome):

@@ -9,7 +9,7 @@ import pandas as pd
 
 def as_graph(cells: pd.DataFrame, connections: pd.DataFrame) -> nx.DiGraph:
     """A node for each cell's number and an edge from each `pre` to its `post`, with what is known of them."""
-    cells = cells.filter(["label", "name", "type", "side", "x_um", "y_um"])
+    cells = cells.filter(["label", "name", "type", "side", "x_um", "y_um", "z_um"])
     connections = connections.drop(columns=["pre_name", "post_name"], errors="ignore")
     graph = nx.DiGraph()
     graph.add_nodes_from(zip(cells.index.tolist(), _records(cells), strict=True))

@@ -6,6 +6,7 @@ from spiking.export.names import identifiers
 from spiking.export.neuron import write_neuron
 from spiking.network import Network
 from tadpole import __version__
+from tadpole.anatomy.cells import coordinates
 from tadpole.animal.animal import Animal
 from tadpole.export import Report
 from tadpole.export.network import network_of, swim_options
@@ -19,6 +20,9 @@ The built-in tadpole's physiology is that of the Roberts, Soffe and Borisyuk lab
     "cortex": """\
 The built-in cortical membranes are after Pospischil et al. 2008, Biol Cybern 99:427, with the values of
 ModelDB entry 123623.""",
+    "reduced": """\
+The built-in adaptive exponential cell is that of Brette and Gerstner 2005, J Neurophysiol 94:3637, and the
+quadratic one is the regular-spiking cell of Izhikevich 2007, Dynamical Systems in Neuroscience.""",
 }
 
 
@@ -26,7 +30,11 @@ def write(animal: Animal, folder: Path, report: Report) -> None:
     """Write the mechanisms, the tables, the scripts and the README."""
     frame = animal.cells.to_frame()
     labels = {"type": frame["type"].map(guard).tolist(), "side": frame["side"].tolist()}
-    labels |= {axis: frame[axis].tolist() for axis in ("x_um", "y_um") if frame[axis].notna().all()}
+    labels |= {
+        axis: frame[axis].tolist()
+        for axis in coordinates(animal.cells.places_um)
+        if frame[axis].notna().all()
+    }
     if animal.cells.names:
         labels["name"] = [guard(name) for name in animal.cells.names]
     network = network_of(animal)
@@ -39,7 +47,7 @@ def _about(animal: Animal, network: Network) -> str:
         "an imported connectome" if animal.seed is None else f"a connectome grown from seed {animal.seed}"
     )
     lines = [
-        f"{len(cells):,} Hodgkin–Huxley cells from {origin}.",
+        f"{len(cells):,} cells from {origin}.",
         f"Written by tadpole-axons {__version__}.",
         f"Weights and delays hold the noise of seed {options['seed']}."
         if options["noise"]

@@ -1,9 +1,12 @@
 """Cut an animal along any line, or remove some of its cells."""
 
+import json
 import logging
 import os
 import re
+import tomllib
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any, TypeAlias
 
@@ -11,24 +14,27 @@ import numpy as np
 import shapely
 from pydantic import ValidationError
 
-from tadpole.anatomy.barriers import shapes_of
+from tadpole.anatomy.barriers import CutShape, is_solid, shapes_of
 from tadpole.anatomy.cells import Cells, somata_um
-from tadpole.anatomy.choice import Choice, choose_any, items_of, read_choice
-from tadpole.anatomy.cuts import parted
+from tadpole.anatomy.choice import Choice, choose_any, items_of, plain, read_choice
+from tadpole.anatomy.cuts import covered, cut_bodies, parted, require_volume, solids_as_text
+from tadpole.anatomy.solids.bodies import within_reach
 from tadpole.animal.animal import Animal
 from tadpole.animal.injuries import Injury
 from tadpole.connectome.connectome import Connectome
 from tadpole.errors import InputError, checked
 from tadpole.files.shapes import parse_shape
+from tadpole.files.text import excerpt
 from tadpole.growth.neurites import joined
 from tadpole.injury.severing import sever, trimmed_dendrites
 from tadpole.injury.synapses import surviving
 from tadpole.limits import check_limit
 from tadpole.model.messages import describe
 from tadpole.model.references import read_drawing
+from tadpole.model.solids import AnySolid, is_mesh_file, read_solids
 from tadpole.model.tissue import Tissue
 
-Cut: TypeAlias = str | os.PathLike[str] | Mapping[str, Any] | shapely.Geometry
+Cut: TypeAlias = str | os.PathLike[str] | Mapping[str, Any] | list[Any] | shapely.Geometry
 _log = logging.getLogger(__name__)
 
 
@@ -41,6 +47,9 @@ def lesion(animal: Animal, cut: Cut | None = None, remove: Choice | None = None)
     spans it, and a cell whose soma lies on a line or within a polygon dies. `remove` is a choice of cells.
     Dead cells keep their numbers. An animal without axons loses each connection whose straight line from soma
     to soma meets the cut.
+
+    In a volume a drawn cut goes through the whole depth. It can also be a solid, a list of solids, or a plane
+    such as {"kind": "plane", "point_um": [300, 0, 0], "normal": [1, 0, 0]}.
     """
     if not (items := items_of(remove)) and cut is None:
         raise InputError("A lesion needs a cut, or cells to remove. Give either, or both.")
@@ -49,7 +58,11 @@ def lesion(animal: Animal, cut: Cut | None = None, remove: Choice | None = None)
     dying = np.isin(np.arange(len(cells)), choose_any(cells, _with_own_draw(items, animal), "remove"))
     if shapes:
         check_cut(shapes, animal.model.tissue, cells)
-        dying[shapely.STRtree(shapely.points(somata_um(cells))).query(shapes, "intersects")[1]] = True
+        if cells.z_um is None and isinstance(shapes[0], AnySolid):
+            raise InputError(
+                "These cells have no z_um, which a solid cut needs. Import them with that column."
+            )
+        dying |= covered(shapes, somata_um(cells))
     dying &= cells.alive
     removed = np.flatnonzero(dying | ~cells.alive)
     dendrites_um = trimmed_dendrites(cells, shapes, dying)
@@ -63,7 +76,8 @@ def lesion(animal: Animal, cut: Cut | None = None, remove: Choice | None = None)
     if shapes and not (injury.stumps or injury.connections_lost or len(injury.removed)):
         _log.warning("The cut meets no axon and no soma.")
     cuts = (*animal.connectome.cuts, *([wkt] if wkt and _lies_among_somata(shapes, cells) else []))
-    connectome, injuries = replace(after.connectome, cuts=cuts), (*animal.injuries, injury)
+    connectome = replace(after.connectome.following(animal.connectome), cuts=cuts)
+    injuries = (*animal.injuries, injury)
     return replace(after, connectome=connectome, injuries=injuries, swimming=None, physiology=None)
 
 
@@ -78,16 +92,44 @@ def _with_own_draw(remove: list[Any], animal: Animal) -> list[Any]:
 
 
 def read_cut(cut: Cut) -> str:
-    """The cut as WKT."""
-    text = cut.wkt if isinstance(cut, shapely.Geometry) else cut
+    """The cut as WKT, or as JSON if it is of solids."""
+    text: Any = cut.wkt if isinstance(cut, shapely.Geometry) else cut
+    if isinstance(text, str) and text.lstrip().startswith(("[", "{")) and is_wkt(text):
+        text = _as_tables(text)
     if isinstance(text, str) and is_wkt(text):
         return str(shapely.to_wkt(parse_shape(text), rounding_precision=-1))
-    keys = dict(text) if isinstance(text, Mapping) else {"file": text}
+    keys = plain(text if isinstance(text, Mapping | list) else {"file": os.fspath(text)})
     try:
-        return read_drawing({k: os.fspath(v) if isinstance(v, os.PathLike) else v for k, v in keys.items()})
+        if isinstance(keys, list) or "kind" in keys or is_mesh_file(keys):
+            return solids_as_text(read_solids(keys))
+        return read_drawing(keys)
     except ValidationError as error:
         path, problem = describe(error)
-        raise InputError(f"{', '.join(['In the cut', *path])}: {problem}") from None
+        raise InputError(
+            f"{', '.join(['In the cut', *(key for key in path if key != 'shape')])}: {problem}"
+        ) from None
+
+
+def _as_tables(text: str) -> Any:
+    """Solids as an animal keeps them, or as a model file writes them."""
+    with suppress(ValueError, RecursionError):
+        return json.loads(text)
+    try:
+        return tomllib.loads(f"cut = {text.strip()}")["cut"]
+    except (ValueError, RecursionError):
+        raise InputError(
+            f"The cut {excerpt(text)} cannot be read. Write a solid as a model file does, "
+            'such as { kind = "plane", point_um = [300, 0, 0], normal = [1, 0, 0] }.'
+        ) from None
+
+
+def joined_cuts(cuts: list[str]) -> str:
+    """One cut of several that `read_cut` gave."""
+    if all(map(is_solid, cuts)):
+        return solids_as_text(shapes_of(cuts))
+    if any(map(is_solid, cuts)):
+        raise InputError("One lesion takes drawings or solids, and not both. Make two, one after the other.")
+    return f"GEOMETRYCOLLECTION ({', '.join(cuts)})" if len(cuts) > 1 else cuts[0]
 
 
 def is_wkt(text: str) -> bool:
@@ -96,8 +138,12 @@ def is_wkt(text: str) -> bool:
     return not (re.search(r"\.[a-zA-Z]\w*$", text) or os.path.isfile(text))  # noqa: PTH113
 
 
-def check_cut(shapes: list[shapely.Geometry], tissue: Tissue, cells: Cells | None = None) -> None:
+def check_cut(shapes: list[CutShape], tissue: Tissue, cells: Cells | None = None) -> None:
     """Refuse a cut that misses the tissue. Imported cells may lie outside their model's, and widen it."""
+    if any(isinstance(shape, AnySolid) for shape in shapes):
+        require_volume(tissue, "The cut")
+        within_reach(cut_bodies(shapes, tissue), tissue, "The cut")
+        return
     check_limit(
         "barrier_segments", shapely.get_num_coordinates(shapes).sum(), "The number of points in the cut"
     )
@@ -107,7 +153,7 @@ def check_cut(shapes: list[shapely.Geometry], tissue: Tissue, cells: Cells | Non
             raise InputError(
                 f"Cell {cell} has no x_um, which a cut needs. Give it one, or only remove cells."
             )
-        corners_um = np.vstack([corners_um, somata_um(cells)])
+        corners_um = np.vstack([corners_um, somata_um(cells)[:, :2]])
     (x0, y0), (x1, y1) = corners_um.min(axis=0), corners_um.max(axis=0)
     if not shapely.intersects(shapes, shapely.box(x0, y0, x1, y1)).any():
         left, bottom, right, top = shapely.total_bounds(shapes)
@@ -118,7 +164,7 @@ def check_cut(shapes: list[shapely.Geometry], tissue: Tissue, cells: Cells | Non
 
 
 def _without_axons(
-    animal: Animal, cells: Cells, shapes: list[shapely.Geometry], injury: Injury
+    animal: Animal, cells: Cells, shapes: list[CutShape], injury: Injury
 ) -> tuple[Animal, Injury]:
     old, soma_um = animal.connectome, somata_um(animal.cells)
     kept = cells.alive[old.pre] & cells.alive[old.post] & ~parted(shapes, soma_um[old.pre], soma_um[old.post])
@@ -128,7 +174,7 @@ def _without_axons(
 
 
 def _with_axons(
-    animal: Animal, cells: Cells, shapes: list[shapely.Geometry], injury: Injury
+    animal: Animal, cells: Cells, shapes: list[CutShape], injury: Injury
 ) -> tuple[Animal, Injury]:
     step_um, dead = animal.model.tissue.step_um, ~cells.alive
     axons = sever(animal.grown("A lesion")[0], shapes, dead, step_um)
@@ -142,7 +188,9 @@ def _with_axons(
     return replace(after, dendrites=dendrites.kept or None), replace(injury, lost=lost, stumps=stumps)
 
 
-def _lies_among_somata(shapes: list[shapely.Geometry], cells: Cells) -> bool:
+def _lies_among_somata(shapes: list[CutShape], cells: Cells) -> bool:
     """Whether the cut could part two somata of one side, and so a gap junction."""
+    if cells.z_um is not None:
+        return True
     sides = [shapely.multipoints(somata_um(cells)[cells.side == side]) for side in np.unique(cells.side)]
     return any(shapely.intersects(shapes, hull).any() for hull in shapely.convex_hull(sides))

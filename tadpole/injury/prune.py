@@ -3,10 +3,9 @@
 from dataclasses import replace
 
 import numpy as np
-import shapely
 
-from tadpole.anatomy.barriers import areas_of
 from tadpole.anatomy.choice import Choice, choose
+from tadpole.anatomy.cuts import within_shape
 from tadpole.anatomy.sprouts import NONE
 from tadpole.animal.animal import Animal
 from tadpole.connectome.crossings import Crossings
@@ -15,7 +14,7 @@ from tadpole.errors import InputError, checked
 from tadpole.growth.neurites import Neurites
 from tadpole.injury.lesion import Cut, read_cut
 from tadpole.injury.synapses import with_paths
-from tadpole_base.values import Ints
+from tadpole_base.values import Bools, Ints
 
 SYNAPSES = "synapses"
 
@@ -24,7 +23,7 @@ SYNAPSES = "synapses"
 def prune(animal: Animal, keep: Cut, *, cells: Choice | None = None) -> Animal:
     """The animal after each axon's tip has gone back to the last place that is kept, or to a branch that is.
 
-    `keep` is "synapses", or polygons in any form that `lesion` takes for its cut, where the right side has
+    `keep` is "synapses", or polygons or solids in any form that `lesion` takes. The right side has
     y < 0. A branch with nothing to keep is gone. Dendrites stay, and so do the axons of all but the chosen
     `cells`. Any earlier run is dropped.
     """
@@ -37,7 +36,7 @@ def prune(animal: Animal, keep: Cut, *, cells: Choice | None = None) -> Animal:
         what, needed = SYNAPSES, _up_to_synapses(animal, axons, crossings)
     else:
         what = read_cut(keep)
-        needed = _up_to_last_within(axons, areas_of(what, animal.model.tissue.extent_um, "keep"))
+        needed = _up_to_last_within(axons, within_shape(what, animal.model.tissue, "keep", axons.points_um))
     if cells is not None:
         is_chosen = np.isin(axons.cell, choose(animal.cells, cells, "In `cells`"))
         needed = np.where(is_chosen, needed, axons.counts)
@@ -48,9 +47,7 @@ def prune(animal: Animal, keep: Cut, *, cells: Choice | None = None) -> Animal:
         crossings = _still_on(crossings, axons, counts, animal.model.tissue.step_um)
     else:  # a disc that has lost its contact may be met by another branch
         crossings = find_crossings(animal.model, animal.cells, pruned, animal.seed or 0, animal.dendrites)
-    connectome = replace(
-        crossings.connectome(animal.cells, animal.model.synapses), cuts=animal.connectome.cuts
-    )
+    connectome = crossings.connectome(animal.cells, animal.model.synapses).following(animal.connectome)
     after = replace(animal, axons=pruned, crossings=crossings, connectome=connectome)
     return replace(after, prunings=(*animal.prunings, what), swimming=None, physiology=None)
 
@@ -69,8 +66,8 @@ def _up_to_synapses(animal: Animal, axons: Neurites, crossings: Crossings) -> In
     return np.minimum(needed, axons.counts)
 
 
-def _up_to_last_within(axons: Neurites, area: shapely.Geometry) -> Ints:
-    rows = np.flatnonzero(shapely.intersects_xy(area, axons.points_um))
+def _up_to_last_within(axons: Neurites, is_within: Bools) -> Ints:
+    rows = np.flatnonzero(is_within)
     owner = np.searchsorted(axons.first, rows, "right") - 1
     needed = np.zeros(len(axons), int)
     np.maximum.at(needed, owner, rows - axons.first[owner] + 1)

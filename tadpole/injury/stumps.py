@@ -45,10 +45,14 @@ def stump_sprouts(
     stumps, sprouts = stumps[own != NONE], at_birth[own[own != NONE]]  # a changed model may lack a stem
 
     counts, side, last = neurites.counts[stumps], neurites.side[stumps], neurites.first[stumps + 1] - 1
-    x_um, y_um = neurites.points_um[last].T
-    back_x_um, back_y_um = neurites.points_um[last - 1].T
+    x_um, y_um, *z_um = neurites.points_um[last].T
+    back_x_um, back_y_um, *_ = neurites.points_um[last - 1].T
     sprouts["x_um"], sprouts["y_um"] = x_um, y_um * side
     sprouts["angle_rad"][counts > 1] = np.arctan2((y_um - back_y_um) * side, x_um - back_x_um)[counts > 1]
+    if z_um:
+        last_steps_um = (neurites.points_um[last] - neurites.points_um[last - 1])[counts > 1]
+        sprouts["z_um"] = z_um[0]
+        sprouts["heading"][counts > 1] = last_steps_um / np.linalg.norm(last_steps_um, axis=1, keepdims=True)
     sprouts["lineage"], sprouts["order"], sprouts["on"] = (
         neurites.lineage[stumps],
         neurites.order[stumps],
