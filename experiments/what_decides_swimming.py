@@ -31,11 +31,6 @@ def measured_values(model: tadpole.Model) -> dict[str, float]:
     return measured
 
 
-def around(value: float, factor: float) -> list:
-    """A log scale needs values above 0, so the pull of an ascending axon is sampled evenly."""
-    return [value / factor, value * factor, "log"] if value > 0 else [value * factor, value / factor]
-
-
 def main(run: Experiment) -> None:
     measured, fixed, result = measured_values(tadpole.load_model()), SETTINGS, "swims"
     factors, few_points, points, strongest, animals = FACTORS, FEW_POINTS, POINTS, STRONGEST, ANIMALS
@@ -44,7 +39,7 @@ def main(run: Experiment) -> None:
         factors, few_points, points, strongest, animals = FACTORS[:1], 4, 6, 1, 1
 
     def sampled(factor: float, points: int, name: str) -> tadpole.Results:
-        ranges = {key: around(value, factor) for key, value in measured.items()}
+        ranges = {key: [*sorted([value / factor, value * factor]), "log"] for key, value in measured.items()}
         sample = {"method": "latin", "points": points, "ranges": ranges}
         results = run.results(tadpole.Study("swim", 1, set=fixed, sample=sample), name)
         run.compare(

@@ -70,6 +70,11 @@ class Target:
 
 def find_target(model: Model, cell_type: str, axon: str, group: str | None) -> Target:
     """The target that these names mean, whatever their case."""
+    if model.tissue.is_volume:
+        raise InputError(
+            "A fit compares tracings in a plane, so it cannot use a volume. Fit with a model that has no "
+            "tissue.z_um, or search a volume's keys with `tadpole tune`."
+        )
     name, axon = known_name(cell_type, list(model.types), "cell type"), known_name(axon, list(AXONS), "axon")
     groups = model.types[name].groups
     group = None if group is None else known_name(group, list(groups), f"{name} group")

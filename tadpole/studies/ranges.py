@@ -40,21 +40,21 @@ class Span:
     def value(self, position: float) -> float:
         start, end = self._ends
         value = start + float(position) * (end - start)
-        value = math.exp(value) if self.log else value
+        value = math.copysign(math.exp(value), self.low) if self.log else value
         if self.whole:
             return int(min(max(round(value), self.low), self.high))
-        size = min(self.high - self.low, value if self.log else math.inf)
+        size = min(self.high - self.low, abs(value) if self.log else math.inf)
         return float(min(max(round(value, _DIGITS - math.ceil(math.log10(size))), self.low), self.high))
 
     def position(self, value: float) -> float:
         start, end = self._ends
-        return ((math.log(value) if self.log else value) - start) / (end - start)
+        return ((math.log(abs(value)) if self.log else value) - start) / (end - start)
 
     @property
     def _ends(self) -> tuple[float, float]:
         margin = 0.5 * self.whole  # so that the two ends are drawn as often as the numbers between them
         low, high = self.low - margin, self.high + margin
-        return (math.log(low), math.log(high)) if self.log else (low, high)
+        return (math.log(abs(low)), math.log(abs(high))) if self.log else (low, high)
 
 
 @dataclass(frozen=True)
@@ -97,8 +97,8 @@ def read_range(given: Any) -> Range:
         raise InputError(_FORMS)
     if not 0 < high - low < math.inf:
         raise InputError(f"write the lower end first, then a higher one (found {low:g}, {high:g}).")
-    if "log" in marks and low <= 0:
-        raise InputError('equal factors cannot reach 0. Give two ends above 0, or remove "log".')
+    if "log" in marks and low <= 0 <= high:
+        raise InputError('equal factors cannot reach 0. Give two ends of one sign, or remove "log".')
     if "whole" in marks and (low % 1 or high % 1):
         raise InputError('give whole numbers as the ends, or remove "whole".')
     return Span(low, high, "log" in marks, "whole" in marks)

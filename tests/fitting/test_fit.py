@@ -154,3 +154,9 @@ def test_clipping_keeps_what_is_inside(few):
 def test_bad_axons_are_refused_with_the_file_and_the_cause(few, write_csv, change, words):
     with pytest.raises(InputError, match=f"axons.csv.*{words}"):
         tadpole.fit(write_csv(change(few)), "aIN")
+
+
+def test_a_volume_is_refused_by_name(few):
+    model = tadpole.load_model("cortical_block")
+    with pytest.raises(InputError, match="cannot use a volume"):
+        tadpole.fit(few, next(iter(model.types)), model)

@@ -102,10 +102,12 @@ def test_a_result_that_hardly_any_run_has_gets_no_effects(method):
     assert table["effect"].isna().all()
 
 
-@given(st.floats(1e-6, 1e6), st.floats(1.001, 1e3), st.floats(0, 1), st.booleans())
-def test_a_position_gives_a_value_in_the_range_and_back(low, factor, position, log):
-    span = read_range([low, low * factor, *["log"] * log])
-    assert low <= span.value(position) <= low * factor
+@given(st.floats(1e-6, 1e6), st.floats(1.001, 1e3), st.floats(0, 1), st.booleans(), st.sampled_from([1, -1]))
+def test_a_position_gives_a_value_in_the_range_and_back(size, factor, position, log, sign):
+    low, high = sorted([sign * size, sign * size * factor])
+    span = read_range([low, high, *["log"] * log])
+    assert low <= span.value(position) <= high
+    assert span.value(0.5) == pytest.approx(sign * size * factor**0.5 if log else (low + high) / 2, rel=1e-5)
     assert span.position(span.value(position)) == pytest.approx(position, abs=1e-4)
 
 

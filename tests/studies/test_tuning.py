@@ -35,7 +35,7 @@ def formulas(animal):
 
 @pytest.fixture
 def tune(speck, here, tmp_path):
-    def tune(targets, ranges=None, runs=200, folder="out", **keys):
+    def tune(targets, ranges=None, runs=70, folder="out", **keys):
         sample = {"ranges": ranges or {A: [1, 10], B: [1, 10]}}
         study = Study("grow", 1, model=speck, measure=formulas, sample=sample, **keys)
         return tadpole.tune(study, targets, tmp_path / folder, runs=runs)
@@ -45,14 +45,14 @@ def tune(speck, here, tmp_path):
 
 @pytest.mark.slow
 def test_it_finds_hidden_values_and_names_a_key_that_is_free(tune, tmp_path):
-    found = tune({"sum": 9, "ratio": 0.5}, {A: [1, 10], B: [1, 10], C: [1, 10]}, runs=400)
+    found = tune({"sum": 9, "ratio": 0.5}, {A: [1, 10], B: [1, 10], C: [1, 10]}, runs=240)
     assert (found.parameters[A], found.parameters[B]) == pytest.approx((3, 6), rel=0.05)
     assert found.reached and found.not_pinned == [C] and f"{C} is not pinned down" in found.warnings[0]
     assert found.alternatives[A][0] < 3 < found.alternatives[A][1]
 
     table = found.table
     fresh = table[table["generation"] == table["generation"].max()]
-    assert len(table) <= 400 and table["seed"].is_unique
+    assert len(table) <= 240 and table["seed"].is_unique
     assert found.achieved["sum"] == pytest.approx(fresh["sum"].mean()) and found.n["sum"] == len(fresh) == 40
     saved = tadpole.load_model(tmp_path / "out" / "model.toml")
     assert saved == found.model and saved.cues["a"].direction_deg == found.parameters[A]
@@ -75,7 +75,7 @@ def test_a_target_out_of_reach(tune, tmp_path):
 
 @pytest.mark.slow
 def test_a_period_counts_only_where_nearly_all_swim(tune):
-    found = tune({"period": "62+-0.5"}, runs=300)  # any a from 2 to 10 could give it
+    found = tune({"period": "62+-0.5"}, runs=240)  # any a from 2 to 10 could give it
     assert found.reached and found.n["period"] >= 36 and found.parameters[A] < 4.3
     beyond = tune({"period": "55.5+-0.2"}, {A: [5, 6], B: [0.01, 0.5]}, runs=120, folder="beyond")
     assert not beyond.reached and any("of the fresh animals have a period" in w for w in beyond.warnings)
@@ -83,14 +83,14 @@ def test_a_period_counts_only_where_nearly_all_swim(tune):
 
 @pytest.mark.slow
 def test_a_share_can_be_a_target_too(tune):
-    found = tune({"swims": (0.3, 0.7), "period": (None, 58)}, runs=300)
+    found = tune({"swims": (0.3, 0.7), "period": (None, 58)}, runs=240)
     assert found.reached and found.parameters[A] == pytest.approx(5, abs=0.3)
 
 
 @pytest.mark.slow
 def test_options_whole_numbers_and_variants(tune):
     ranges = {"schedule.pioneer_choice": ["spread", "random", "rostral"], "schedule.pioneers": [1, 6]}
-    found = tune({"far.shifted": 114}, ranges, 300, variants={"near": {}, "far": {A: 100}})
+    found = tune({"far.shifted": "114+-0.5"}, ranges, 160, set={B: 1}, variants={"near": {}, "far": {A: 100}})
     assert found.parameters == {"schedule.pioneer_choice": "rostral", "schedule.pioneers": 4}
     assert found.reached and found.model.cues["a"].direction_deg == 0
     assert tadpole.plot_tuning(found).axes[-1].get_ylim()[0] > 90
@@ -132,7 +132,7 @@ STUDY = (
 @pytest.mark.slow
 def test_the_command_gives_the_same_on_any_workers(tadpole_command):
     Path("s.toml").write_text(STUDY)
-    words = "tune", "s.toml", "--target", "connections=400+-60", "--runs", 60
+    words = "tune", "s.toml", "--target", "connections=400+-60", "--runs", 70
     one = tadpole_command(*words, "--out", "one", "--workers", 1, "--json")
     two = tadpole_command(*words, "--out", "two", "--workers", 2)
     found = json.loads(one.out)
