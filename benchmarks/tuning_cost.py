@@ -1,6 +1,6 @@
 """`tune`: how well it recovers two hidden growth parameters, and what it costs beside its runs.
 
-As a script it takes the number of trials, which is 10 for the figure in the manual.
+With --full it makes ten trials, and also a Sobol study of a function whose indices are known.
 """
 
 import resource
@@ -23,6 +23,7 @@ DISH = {
     "types.a.primary": {"length_um": 150, "angle_deg": 0, "noise_rad": 0.1, "cues": {"up": 0.01}},
 }
 ANIMALS = 600
+ISHIGAMI = [0.5576, 0.4424, 0.2437, 0], [0.3139, 0.4424, 0, 0]  # total and first-order, in closed form
 
 
 def shapes(animal: tadpole.Animal) -> dict[str, float]:
@@ -56,18 +57,50 @@ def own_cost() -> Row:
 
     with tempfile.TemporaryDirectory() as out:
         before = processor_s()
-        runs = len(tadpole.tune(study, targets, out, runs=300, workers=1).table)
+        runs = len(tadpole.tune(study, targets, out, runs=200, workers=1).table)
         own_s, runs_s = processor_s() - before
     note = f"{runs} tadpoles grown in {runs_s:.0f} s; the imports of the search left out"
     return Row("The cost of `tune` beside its runs", [100 * own_s / runs_s], "%", at_most=10, note=note)
 
 
-def measure(trials: int = 2) -> Iterator[Row]:
+def ishigami(animal: tadpole.Animal) -> dict[str, float]:
+    a, b, c, _ = (cue.direction_deg for cue in animal.model.cues.values())
+    return {"y": np.sin(a) + 7 * np.sin(b) ** 2 + 0.1 * c**4 * np.sin(a)}
+
+
+def sobol_error(points: int = 1024) -> Row:
+    """Ishigami's function as a measure. Its inputs, and an idle fourth, are cues that no axon feels."""
+    keys = {
+        "tissue": {"x_um": [0, 20], "y_um": [0, 20]},
+        "cues": {name: {"kind": "linear", "direction_deg": 0} for name in "abcd"},
+        "types.n.placement": {"kind": "table", "somata": [{"x_um": 10, "y_um": 10}]},
+        "types.n.primary": {"length_um": 2, "angle_deg": 0, "noise_rad": 0},
+    }
+    ranges = {f"cues.{name}.direction_deg": [-np.pi, np.pi] for name in "abcd"}
+    sample = {"method": "sobol", "points": points, "ranges": ranges}
+    study = tadpole.Study("grow", 1, model=tadpole.load_model("blank", keys), measure=ishigami, sample=sample)
+    with tempfile.TemporaryDirectory() as out:
+        table = tadpole.sweep(study, out, workers=1).sensitivity.set_index("parameter")
+    errors = np.abs(table.loc[list(ranges), ["effect", "first_order"]].to_numpy().T - ISHIGAMI)
+    note = f"{points} points; the last in rank is {table.index[-1]}"
+    return Row(
+        "Sobol's indices of Ishigami's function, the largest error",
+        [errors.max()],
+        "",
+        at_most=0.05,
+        note=note,
+    )
+
+
+def measure(full: bool = False) -> Iterator[Row]:
+    trials = 10 if full else 2
     errors = [100 * worst_error(trial) for trial in range(trials)]
     note = f"{sum(error <= 10 for error in errors)} of {trials} trials within 10%"
     yield Row("`tune`, the larger error of two hidden parameters", errors, "%", at_most=10, note=note)
     yield own_cost()
+    if full:
+        yield sobol_error()
 
 
 if __name__ == "__main__":
-    show(measure(*map(int, sys.argv[1:])))
+    show(measure("--full" in sys.argv))

@@ -7,7 +7,6 @@ import numpy as np
 from tadpole.errors import InputError, did_you_mean
 from tadpole.files.names import match_name, name_key
 from tadpole.fitting.tracing import Tracing
-from tadpole.growth.guidance import heading
 from tadpole.model.cell_types import Morphology
 from tadpole.model.cues import LinearCue
 from tadpole.model.distributions import stated_values
@@ -62,9 +61,7 @@ class Target:
         primary, total = self.forms[0].morphology.primary, np.zeros(2)
         for name, response in primary.cues.items() if primary else ():
             if isinstance(cue := self.model.cues[name], LinearCue):
-                total += np.mean(stated_values(response.final) or 0) * np.array(
-                    heading(np.radians(cue.direction_deg))
-                )
+                total += np.mean(stated_values(response.final) or 0) * np.array(cue.unit_vector[:2])
         return total
 
 

@@ -114,7 +114,7 @@ def _without_splits(table: Table) -> Table:
     if not (times := time_columns(table)):
         return table
     tracks = list(zip(table.texts("axon"), table.texts("cell" if "cell" in table else "axon"), strict=True))
-    spots = Counter(zip(tracks, zip(*map(table.texts, times), strict=True), strict=True))
+    spots = Counter(zip(tracks, zip(*map(table.numbers, times), strict=True), strict=True))
     split = dict.fromkeys(track for (track, _), count in spots.items() if count > 1)
     mention_splits(table.path, [name for name, _ in split])
     return table.only(track not in split for track in tracks)

@@ -72,7 +72,7 @@ def read_sample(table: Any) -> Sample:
         seed = checked_seed(table.get("seed", 0))
     except InputError as error:
         raise InputError(f"sample.seed: {error}") from None
-    return Sample(_ranges(table.get("ranges")), method, points and int(points), seed)
+    return Sample(_ranges(table.get("ranges")), method, None if points is None else int(points), seed)
 
 
 def flattened(table: Mapping[str, Any], above: tuple[str, ...] = ()) -> Iterator[tuple[str, Any]]:

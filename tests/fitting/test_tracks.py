@@ -135,6 +135,7 @@ def test_tracks_that_are_left_out_are_counted(read, caplog, text, words):
         (trackmate_session(TWO)[:-30], "not well-formed"),
         (trackmate_session(TWO).replace('Spot ID="0_1"', 'Spot ID="9"'), "track 0: it links the spot 0_1"),
         (trackmate_session(TWO).replace('"13.0"', '"NaN"'), "Spot 0_1: POSITION_X is 'NaN'"),
+        (mtrackj_table(TWO).replace("\t10\t", "\t10 min\t"), "line 4.*is not a number"),
         (trackmate_session([]), "holds no tracks"),
         ('<?xml version="1.0"?><!DOCTYPE a [<!ENTITY b "c">]><Tracks/>', "DOCTYPE"),
         ('<?xml version="1.0"?><svg/>', "no model of TrackMate's"),

@@ -89,7 +89,7 @@ def _find(
 ) -> tuple[list[Goal], Floats, dict[str, list[Any]]]:
     """The goals, the best point, and the other values that would do."""
     points = first_points(budget, len(ranges), seed)
-    first = trials.run(points, budget.first_seeds)
+    first = trials.run(list(points), budget.first_seeds)
     goals = goals_of(targets, first)
 
     def costs(generation: list[Trial]) -> list[float]:
