@@ -32,24 +32,8 @@ def shapes(animal: tadpole.Animal) -> dict[str, float]:
     return {"wiggle": excess, "rise_um": np.mean([path[-1, 1] - path[0, 1] for path in paths])}
 
 
-def worst_error(trial: int) -> float:
-    """Of the two parameters, as a part of the hidden value. The targets are the means of 200 animals."""
-    rng = stream(trial, "hidden")
-    hidden = {key: low + rng.uniform(0.2, 0.8) * (high - low) for key, (low, high) in RANGES.items()}
-    model = tadpole.load_model("blank", DISH)
-    results = [shapes(tadpole.grow(tadpole.load_model(model, hidden), seed=seed)) for seed in range(200)]
-    targets = {name: np.mean([each[name] for each in results]) for name in results[0]}
-    study = tadpole.Study("grow", 2, model=model, measure=shapes, sample={"ranges": RANGES, "seed": trial})
-    with tempfile.TemporaryDirectory() as out:
-        found = tadpole.tune(study, targets, out, runs=ANIMALS, workers=1)
-    return max(abs(found.parameters[key] / value - 1) for key, value in hidden.items())
-
-
-def own_cost() -> Row:
-    """The processor time of this process over that of its worker, which does nothing but the runs."""
-    ranges = {"fasciculation": [0, 0.5], "synapse_scale": [0.5, 1]}
-    study = tadpole.Study("grow", 2, sample={"ranges": ranges})
-    targets = {"connections": 60_000, "dins_without_din_input": 20}
+def timed(study: tadpole.Study, targets: dict[str, float], runs: int) -> tuple[tadpole.Tuning, float, float]:
+    """A search, the processor time of this process, and that of its worker, which only makes the runs."""
 
     def processor_s() -> np.ndarray:
         children = resource.getrusage(resource.RUSAGE_CHILDREN)
@@ -57,9 +41,28 @@ def own_cost() -> Row:
 
     with tempfile.TemporaryDirectory() as out:
         before = processor_s()
-        runs = len(tadpole.tune(study, targets, out, runs=200, workers=1).table)
-        own_s, runs_s = processor_s() - before
-    note = f"{runs} tadpoles grown in {runs_s:.0f} s; the imports of the search left out"
+        found = tadpole.tune(study, targets, out, runs=runs, workers=1)
+        return found, *(processor_s() - before)
+
+
+def recovery(trial: int) -> tuple[float, float, float]:
+    """The larger error of the two parameters, and the two times. The targets are the means of 200 animals."""
+    rng = stream(trial, "hidden")
+    hidden = {key: low + rng.uniform(0.2, 0.8) * (high - low) for key, (low, high) in RANGES.items()}
+    model = tadpole.load_model("blank", DISH)
+    results = [shapes(tadpole.grow(tadpole.load_model(model, hidden), seed=seed)) for seed in range(200)]
+    targets = {name: np.mean([each[name] for each in results]) for name in results[0]}
+    study = tadpole.Study("grow", 2, model=model, measure=shapes, sample={"ranges": RANGES, "seed": trial})
+    found, own_s, runs_s = timed(study, targets, ANIMALS)
+    return max(abs(found.parameters[key] / value - 1) for key, value in hidden.items()), own_s, runs_s
+
+
+def own_cost(runs: int = 200) -> Row:
+    study = tadpole.Study(
+        "grow", 2, sample={"ranges": {"fasciculation": [0, 0.5], "synapse_scale": [0.5, 1]}}
+    )
+    _, own_s, runs_s = timed(study, {"connections": 60_000, "dins_without_din_input": 20}, runs)
+    note = f"{runs} tadpoles grown in {runs_s:.0f} s; imports left out"
     return Row("The cost of `tune` beside its runs", [100 * own_s / runs_s], "%", at_most=10, note=note)
 
 
@@ -94,10 +97,14 @@ def sobol_error(points: int = 1024) -> Row:
 
 def measure(full: bool = False) -> Iterator[Row]:
     trials = 10 if full else 2
-    errors = [100 * worst_error(trial) for trial in range(trials)]
-    note = f"{sum(error <= 10 for error in errors)} of {trials} trials within 10%"
-    yield Row("`tune`, the larger error of two hidden parameters", errors, "%", at_most=10, note=note)
+    errors, own_s, runs_s = np.array([recovery(trial) for trial in range(trials)]).T
+    note = f"{np.sum(errors <= 0.1)} of {trials} trials within 10%"
+    yield Row(
+        "`tune`, the larger error of two hidden parameters", list(100 * errors), "%", at_most=10, note=note
+    )
     yield own_cost()
+    note = f"those trials, whose runs take {1000 * np.median(runs_s) / ANIMALS:.0f} ms each"
+    yield Row("The same, in a dish of 20 axons", list(100 * own_s / runs_s), "%", at_most=10, note=note)
     if full:
         yield sobol_error()
 

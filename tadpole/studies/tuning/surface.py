@@ -18,6 +18,7 @@ from tadpole_base.values import Floats
 
 _NEIGHBOURHOODS = 1.0, 0.7, 0.45, 0.25  # shares of the points, the nearest first
 _POINTS_A_TERM = 3
+_FEWEST_NEIGHBOURS = 25  # fewer may look flat by chance
 _PULL = 0.1  # to the centre, which settles what the targets leave open
 _NUDGE = 1e-3
 _CLEARLY = 1  # standard errors
@@ -100,12 +101,13 @@ class Surfaces:
         terms = self._terms(self._points[known]) * weights[:, None]
         spans = self._is_span.sum()
         sizes = terms.shape[1] - spans * (spans + 1) // 2, terms.shape[1]
-        nearest = max(int(_NEIGHBOURHOODS[-1] * len(known)), 2)
+        nearest = max(int(_NEIGHBOURHOODS[-1] * len(known)), min(_FEWEST_NEIGHBOURS, len(known)))
 
         best, least = np.zeros(terms.shape[1]), None
         best[0] = goal.mean(trials[known[0]]) if len(known) else goal.band.aim  # if too few have the result
         for share, size in product(_NEIGHBOURHOODS, sizes):
-            if (count := int(share * len(known))) < max(_POINTS_A_TERM * size, nearest):
+            count = max(int(share * len(known)), min(_FEWEST_NEIGHBOURS, len(known)))
+            if count < _POINTS_A_TERM * size:
                 continue
             inverse = np.linalg.pinv(rows := terms[:count, :size])
             coefficients, leverage = inverse @ means[:count], np.sum(rows * inverse.T, axis=1)
