@@ -65,14 +65,15 @@ def peak_mb(work: Callable[[], object]) -> float:
         tracemalloc.stop()
 
 
-def process(*arguments: object, **options: Any) -> tuple[float, float]:
+def process(*arguments: object, in_cpu_seconds: bool = False, **options: Any) -> tuple[float, float]:
     """The seconds and the peak megabytes of a Python process. `options` are Popen's."""
     command, start = [sys.executable, *map(str, arguments)], time.perf_counter()
     with subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL, **options) as child:
         _, status, usage = os.wait4(child.pid, 0)
     if status:
         raise subprocess.CalledProcessError(os.waitstatus_to_exitcode(status), command)
-    return time.perf_counter() - start, usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e6 / 1024)
+    taken_s = usage.ru_utime + usage.ru_stime if in_cpu_seconds else time.perf_counter() - start
+    return taken_s, usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e6 / 1024)
 
 
 def show(rows: Iterable[Row]) -> None:

@@ -11,12 +11,15 @@ import pandas as pd
 import pynwb
 import pytest
 import tomlkit
+from dishes import firing_at
 from neuroml.loaders import read_neuroml2_file
 from random_tissues import random_case
 from random_volumes import random_volume
 
 import tadpole
 from spiking import SpikingError
+from tadpole.animal.growth import ENGINES
+from tadpole.development.loop import epochs
 from tadpole.export import FORMATS
 from tadpole.export.network import network_of
 from tadpole.model.load import as_settings
@@ -62,7 +65,39 @@ def test_a_random_volume(volume_seed, tmp_path):
     try_everything(random_volume(volume_seed), tmp_path)
 
 
+def develop_and_reload(case, tmp_path):
+    """With feedback, pruning and an injury, in both engines, and then as a course that is saved."""
+    rng = np.random.default_rng(case.seed)
+    changes = {"development": {"days": 0.3, "every_h": 0.6, "homeostasis": {"target_hz": 60}}}
+    changes["development.pruning"] = {"below_weight": 0.9, "branches": bool(rng.random() < 0.5)}
+    for name, cell_type in case.model.types.items():
+        if getattr(cell_type.dendrite, "radius_um", None) and rng.random() < 0.7:
+            changes[f"types.{name}.dendrite.speed_um_per_h"] = 9
+    model = tadpole.load_model(case.model, changes)
+    tissues = [tadpole.Development(model, seed=case.seed, rules=case.rules, engine=each) for each in ENGINES]
+    for epoch in range(1, 13):
+        spikes = rng.integers(4, size=len(tissues[0].animal().cells))
+        for tissue in tissues:
+            tissue.advance(until_h=0.6 * epoch)
+            if epoch == 4 and case.lesion:
+                tissue.injure(**case.lesion)
+            tissue.respond(firing_at(tissue, spikes, duration_ms=25))
+        compiled, agents = (replace(tissue.animal(), engine=None) for tissue in tissues)
+        assert compiled == agents
+        assert_trees_are_whole(compiled)
+
+    treatments = {"quiet": {"from_day": 0.1, "to_day": 0.15, "block": True}}
+    treatments |= {"injury": {"from_day": 0.2} | case.lesion} if case.lesion else {}
+    model = tadpole.load_model(model, {"development.treatments": treatments, "development.every_h": 1.2})
+    tadpole.develop(model, seed=case.seed, rules=case.rules).save(tmp_path / "course.h5")
+    course = tadpole.load_course(tmp_path / "course.h5")
+    for animal in epochs(model, case.seed, tuple(case.rules)):
+        assert replace(course.at(animal.day), sightings=animal.sightings) == animal
+
+
 def try_everything(case, tmp_path):
+    if case.model.has_clock and case.model.physiology:
+        develop_and_reload(case, tmp_path)
     animals = life(case)
     for compiled, agents in zip(animals, life(case, "mesa"), strict=True):
         for part in "axons", "dendrites", "crossings", "connectome", "sightings":

@@ -8,6 +8,7 @@ from tadpole.growth.pool import Counts, Pool
 from tadpole.growth.retraction import step_back, withdraw_tip
 from tadpole.growth.ticks import drop_the_ended, keep_the_growing
 from tadpole.growth.world import World
+from tadpole_base.inlining import inlined
 from tadpole_base.jit import kernel
 from tadpole_base.values import Bools, Ints, Records
 
@@ -42,7 +43,7 @@ def cut_back(pool: Pool, world: World, kept: Ints, ticks: int) -> None:
     drop_the_ended(pool)
 
 
-@kernel(_nrt=False)
+@inlined
 def _remove(cone: Cone, pool: Pool, world: World) -> None:
     if cone.base != NONE:
         pool.trails[cone.base].branches -= 1

@@ -71,6 +71,8 @@ class Recipes:
                 _check_swim(validate(whole, "The model"), options)
         growth = {key: value for key, value in whole.items() if key not in ("physiology", "measures")}
         shared = growth | {"synapses": whole["synapses"]["clear_um"], "engine": options["engine"]}
+        if reach_um := whole["synapses"].get("reach_um"):  # contacts are found with it
+            shared["reach_um"] = reach_um
         return {"options": options, "model": whole, "rules": parameters} | steps, [shared, parameters]
 
     def _model(self, source: Any) -> Model:

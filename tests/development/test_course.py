@@ -119,7 +119,10 @@ def test_a_block_leaves_more_connections_and_a_higher_rate():
         "development.days": 12,
         "physiology.duration_ms": 1000,
     }
-    settled["physiology.types.a.depression"] = {"use": 0.3, "recovery_ms": 200}
+    settled["physiology.types.a"] = {
+        "weights_ns": {"AMPA": 8},
+        "depression": {"use": 0.3, "recovery_ms": 200},
+    }
     block = {"development.treatments.ttx": {"from_day": 9, "to_day": 12, "block": True}}
     control, blocked = (tadpole.develop(dish(settled, each)).table.set_index("day") for each in ({}, block))
     assert control["rate_hz"][7:].mean() == pytest.approx(12, rel=0.15)

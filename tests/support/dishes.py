@@ -52,10 +52,10 @@ def dish(*changes):
     return model
 
 
-def firing_at(tissue, rates_hz):
-    """The tissue as it stands, with a run in which its cells fired at these rates."""
-    animal = tadpole.simulate(tissue.animal(), block=True, duration=1000)
-    cell = np.repeat(np.arange(len(animal.cells)), rates_hz)
+def firing_at(tissue, spikes, duration_ms=1000):
+    """The tissue as it stands, with a run in which its cells fired so many spikes."""
+    animal = tadpole.simulate(tissue.animal(), block=True, duration=duration_ms)
+    cell = np.repeat(np.arange(len(animal.cells)), spikes)
     return replace(animal, swimming=replace(animal.activity, spikes=Spikes(cell, np.zeros(len(cell)))))
 
 
