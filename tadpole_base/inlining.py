@@ -44,7 +44,7 @@ def inlined_by_field(field: str, without: F, having: Callable[..., Any]) -> F:
     versions = unwrap(without), unwrap(having)
 
     def version(record: Any) -> Any:
-        return versions[field in (record.fields if isinstance(record, types.Type) else record.dtype.names)]
+        return versions[field in (record.fields if isinstance(record, types.Record) else record.dtype.names)]
 
     return _inlined(versions[0], version)
 

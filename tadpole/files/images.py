@@ -67,7 +67,7 @@ def read_image(path: str | Path, channel: int | None = None, may_be_stack: bool 
     is_turned, reversed_axes = _UPRIGHT.get(orientation, (0, ()))
     if is_turned:
         pixels, pixel_um = pixels.swapaxes(-1, -2), pixel_um and (pixel_um[1], pixel_um[0], *pixel_um[2:])
-    return Image(np.flip(pixels, [axis - 2 for axis in reversed_axes]), pixel_um)
+    return Image(np.flip(pixels, tuple(axis - 2 for axis in reversed_axes)), pixel_um)
 
 
 def _one_channel(pixels: np.ndarray, channel: int | None, path: str | Path) -> np.ndarray:

@@ -81,6 +81,8 @@ class AmongSolids:
         self._whole_change = _change_of(openings, along, decay)
         self._space = connected_components(self._whole_change, directed=False)[1]
         self._is_fed = np.zeros(openings.size, bool)
+        self._first: Floats = np.empty(0)
+        self._second: Floats = np.empty(0)
         self._second_weight = _second_weight(decay)
         self._levels = np.zeros(openings.size)
 

@@ -16,8 +16,8 @@ from tadpole.injury.stumps import before_regrowth
 from tadpole.plots.camera import Camera, frame
 from tadpole.plots.colours import cell_colours, dendrite_colours
 from tadpole.plots.cord import chosen_sides, plot_cord, tissue_height_in
-from tadpole.plots.trails import Excursions, laid_after, laid_by, new_pieces, quickening_ticks
-from tadpole_base.values import Bools, Ints
+from tadpole.plots.trails import Excursions, moments, new_pieces
+from tadpole_base.values import Bools
 
 
 def film_growth(
@@ -73,25 +73,3 @@ def film_growth(
 def _colours(animal: Animal, of: Neurites | Tracks, rows: list[int] | slice = slice(None)) -> np.ndarray:
     own = cell_colours(animal.model, animal.cells)[of.cell[rows]]
     return np.where(of.stem[rows] >= DENDRITE, dendrite_colours(own), own)
-
-
-def moments(neurites: Neurites, tracks: Tracks | None, frames: int) -> Iterator[tuple[str, int, Ints]]:
-    """For each frame: its time in words, the ticks that have passed, and how many points each neurite has."""
-    if tracks:
-        seen = np.unique(tracks.tick)
-        picked = seen[np.unique(np.linspace(0, len(seen) - 1, frames - 1).round().astype(int))].tolist()
-        for ticks in [*picked, int(max(seen[-1], neurites.last_tick.max(initial=0))) + 1]:
-            if tracks.tick_h:
-                yield _hours(ticks * tracks.tick_h), ticks, laid_by(neurites, ticks * tracks.tick_h)
-            else:
-                yield f"Tick {ticks:,}", ticks, laid_after(neurites, ticks)
-    elif neurites.time_h is not None:
-        for time_h in np.unique(np.linspace(0, neurites.time_h.max(initial=0), frames)).tolist():
-            yield _hours(time_h), 0, laid_by(neurites, time_h)
-    else:
-        for ticks in quickening_ticks(neurites, frames):
-            yield f"Tick {ticks:,}", ticks, laid_after(neurites, ticks)
-
-
-def _hours(time_h: float) -> str:
-    return f"{time_h:.2f} h" if time_h < 10 else f"{time_h:,.1f} h"

@@ -77,9 +77,9 @@ def panels(
 def _four_views(animal: Animal, figure: Figure, place: SubplotSpec, **which: Any) -> None:
     """The perspective beside the three projections."""
     _, y_um, z_um = np.ptp(animal.model.tissue.corners_um, axis=0)
-    left, right = place.subgridspec(1, 2, width_ratios=[3, 2])  # type: ignore[misc]
-    grid = right.subgridspec(3, 1, height_ratios=[y_um, z_um, z_um])
-    for view, spot in zip(VIEWS, [left, *grid], strict=True):
+    halves = place.subgridspec(1, 2, width_ratios=[3, 2])
+    grid = halves[1].subgridspec(3, 1, height_ratios=[y_um, z_um, z_um])
+    for view, spot in zip(VIEWS, [halves[0], grid[0], grid[1], grid[2]], strict=True):
         legend = plot_cord(animal, figure.add_subplot(spot), view=view, **which).get_legend()
         if legend and view != "xy":  # which alone of them shows all the cues
             legend.remove()

@@ -70,3 +70,25 @@ def new_pieces(axons: Neurites, before: Ints, after: Ints) -> Floats:
     first = axons.first[:-1][grew]
     start, stop = first + np.maximum(before[grew] - 1, 0), first + after[grew]
     return np.insert(axons.points_um[spans(start, stop)], np.cumsum(stop - start), np.nan, axis=0)
+
+
+def moments(neurites: Neurites, tracks: Tracks | None, frames: int) -> Iterator[tuple[str, int, Ints]]:
+    """For each frame: its time in words, the ticks that have passed, and how many points each neurite has."""
+    if tracks:
+        seen = np.unique(tracks.tick)
+        picked = seen[np.unique(np.linspace(0, len(seen) - 1, frames - 1).round().astype(int))].tolist()
+        for ticks in [*picked, int(max(seen[-1], neurites.last_tick.max(initial=0))) + 1]:
+            if tracks.tick_h:
+                yield _hours(ticks * tracks.tick_h), ticks, laid_by(neurites, ticks * tracks.tick_h)
+            else:
+                yield f"Tick {ticks:,}", ticks, laid_after(neurites, ticks)
+    elif neurites.time_h is not None:
+        for time_h in np.unique(np.linspace(0, neurites.time_h.max(initial=0), frames)).tolist():
+            yield _hours(time_h), 0, laid_by(neurites, time_h)
+    else:
+        for ticks in quickening_ticks(neurites, frames):
+            yield f"Tick {ticks:,}", ticks, laid_after(neurites, ticks)
+
+
+def _hours(time_h: float) -> str:
+    return f"{time_h:.2f} h" if time_h < 10 else f"{time_h:,.1f} h"

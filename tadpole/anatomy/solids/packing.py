@@ -93,8 +93,8 @@ def _packed(groups: Sequence[Sequence[AnyBody]]) -> tuple[Solids, Floats]:
     check_limit("barrier_segments", face_count, "The number of triangles in the solids")
     bin_numbers, face_numbers = np.hstack(binned)
     nowhere = Cubes((0.0, 0.0, 0.0), 1.0, (1, 1, 1)), np.zeros(2, int), np.empty(0, int)
-    lists = _lists(bin_numbers, face_numbers, bin_count)
-    return Solids(table, bodies, joined_records(faces), *lists, *nowhere), np.concatenate(bounds_um)
+    first, in_bin = _lists(bin_numbers, face_numbers, bin_count)
+    return Solids(table, bodies, joined_records(faces), first, in_bin, *nowhere), np.concatenate(bounds_um)
 
 
 def _faces(body: AnyBody) -> tuple[int, Records, Floats]:

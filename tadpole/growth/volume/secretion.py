@@ -37,8 +37,9 @@ class GridInSpace:
 @kernel(_nrt=False)
 def _open_links(pulls: Records, cues: CuesInSpace) -> int:
     pull: PullInSpace = pulls[0]
-    (columns, rows, planes), (dx, dy, dz), closed = vector(pull.counts), vector(pull.along), 0
-    for number in range(int(columns * rows * planes)):
+    columns, rows, planes = pull.counts[0], pull.counts[1], pull.counts[2]
+    (dx, dy, dz), closed = vector(pull.along), 0
+    for number in range(columns * rows * planes):
         index = number % columns, number // columns % rows, number // (columns * rows)
         place = moved(vector(pull.origin), (index[0] * dx, index[1] * dy, index[2] * dz), 1.0)
         first, last = faces_near(cues.walls, place)

@@ -18,7 +18,6 @@ from tadpole.anatomy.solids.vectors import (
 )
 from tadpole.growth.cone import ConeInSpace
 from tadpole.growth.places import aim, place_of
-from tadpole.growth.search import Near
 from tadpole.growth.world import Kind, World
 from tadpole_base.inlining import inlined
 
@@ -26,8 +25,11 @@ _TRIES, _WAYS_OUT = 12, 256
 _FIRST_LEAN = 0.01  # away from a wall; it doubles with each try
 
 
-def direction(cone: ConeInSpace, world: World, near: Near) -> Vector:
-    """Straight on, or along a barrier that is in the way. Zero ends the neurite."""
+def direction(cone: ConeInSpace, world: World, near: object) -> Vector:
+    """Straight on, or along a barrier that is in the way. Zero ends the neurite.
+
+    The walls have their own index, which serves both engines, so `near` is not asked.
+    """
     first, last = faces_near(world.space.walls, place_of(cone))
     return _slide(cone, world) if last > first else vector(cone.heading)
 

@@ -9,7 +9,7 @@ from PIL import Image
 
 from tadpole.animal.animal import Animal
 from tadpole.errors import InputError
-from tadpole.plots.growth_film import moments
+from tadpole.plots.trails import moments
 from tadpole.plots.volume.scene import Scene
 from tadpole.plots.volume.views import USUAL_AZIMUTH_DEG, box_edges, view_of
 from tadpole_base.values import Bools

@@ -37,9 +37,13 @@ class Outline:
         lines = [np.empty((0, 2, 3))]
         for own, edges in enumerate(self._edges):
             lines.append(self._in_the_open(edges.seen_from(view), own))
-        looks = {"linewidths": 0.8 if len(self._edges) < 8 else 0.4, "zorder": 3, "capstyle": "round"} | looks
+        style: dict[str, Any] = {
+            "linewidths": 0.8 if len(self._edges) < 8 else 0.4,
+            "zorder": 3,
+            "capstyle": "round",
+        } | looks
         ax.add_collection(
-            LineCollection(list(view.seen(np.concatenate(lines))[0]), colors=colour, **looks), False
+            LineCollection(list(view.seen(np.concatenate(lines))[0]), colors=colour, **style), False
         )
         if 0 < len(self._triangles_um) <= _MOST_WASHED:
             ax.add_artist(PathPatch(self._shadow(view), facecolor=colour, alpha=wash, lw=0, zorder=0))

@@ -77,14 +77,22 @@ class Scene:
             strokes.widths / (1 - depth_um / view.eye_um),
         )
         drawn = LineCollection(
-            lines[order], colors=colours[order], linewidths=widths[order], capstyle="round"
-        )  # type: ignore[arg-type]
+            list(lines[order]), colors=colours[order], linewidths=widths[order], capstyle="round"
+        )
         ax.add_collection(drawn, autolim=False)
 
         order, nearness = np.argsort(soma_depth_um), 1 / (1 - soma_depth_um / view.eye_um)
         colours = _hazy(to_rgba_array(self._colours[self._shown]), soma_depth_um, span_um)
         sizes = (4 if len(cells) > 500 else 14) * nearness**2
-        ax.scatter(*somata[order].T, s=sizes[order], c=colours[order], lw=0.3, ec="white", zorder=2.5)
+        ax.scatter(
+            somata[order, 0],
+            somata[order, 1],
+            s=sizes[order],
+            c=colours[order],
+            lw=0.3,
+            ec="white",
+            zorder=2.5,
+        )
         if cells.dendrite_radius_um is not None:
             _draw_balls(ax, somata, cells.dendrite_radius_um[self._shown] * nearness, colours)
         return ({"dead": DEAD} if any(self._lost) else {}) | self._setting.draw(ax, view)
