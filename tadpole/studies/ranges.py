@@ -1,11 +1,15 @@
 """The values that a key may take in a sample or a search. A *position* from 0 to 1 picks one of them."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass
 from numbers import Real
 from typing import Any
 
+import numpy as np
+
 from tadpole.errors import InputError
+from tadpole_base.values import Floats
 
 _DIGITS = 6  # enough to tell points apart, and few enough to read and to be the same on every machine
 _MARKS = ("log", "whole")
@@ -36,21 +40,21 @@ class Span:
     def value(self, position: float) -> float:
         start, end = self._ends
         value = start + float(position) * (end - start)
-        value = math.exp(value) if self.log else value
+        value = math.copysign(math.exp(value), self.low) if self.log else value
         if self.whole:
             return int(min(max(round(value), self.low), self.high))
-        size = min(self.high - self.low, value if self.log else math.inf)
+        size = min(self.high - self.low, abs(value) if self.log else math.inf)
         return float(min(max(round(value, _DIGITS - math.ceil(math.log10(size))), self.low), self.high))
 
     def position(self, value: float) -> float:
         start, end = self._ends
-        return ((math.log(value) if self.log else value) - start) / (end - start)
+        return ((math.log(abs(value)) if self.log else value) - start) / (end - start)
 
     @property
     def _ends(self) -> tuple[float, float]:
         margin = 0.5 * self.whole  # so that the two ends are drawn as often as the numbers between them
         low, high = self.low - margin, self.high + margin
-        return (math.log(low), math.log(high)) if self.log else (low, high)
+        return (math.log(abs(low)), math.log(abs(high))) if self.log else (low, high)
 
 
 @dataclass(frozen=True)
@@ -93,11 +97,21 @@ def read_range(given: Any) -> Range:
         raise InputError(_FORMS)
     if not 0 < high - low < math.inf:
         raise InputError(f"write the lower end first, then a higher one (found {low:g}, {high:g}).")
-    if "log" in marks and low <= 0:
-        raise InputError('equal factors cannot reach 0. Give two ends above 0, or remove "log".')
+    if "log" in marks and low <= 0 <= high:
+        raise InputError('equal factors cannot reach 0. Give two ends of one sign, or remove "log".')
     if "whole" in marks and (low % 1 or high % 1):
         raise InputError('give whole numbers as the ends, or remove "whole".')
     return Span(low, high, "log" in marks, "whole" in marks)
+
+
+def values_at(ranges: Mapping[str, Range], positions: Any) -> dict[str, Any]:
+    """The value of each key at a point."""
+    return {key: each.value(at) for (key, each), at in zip(ranges.items(), positions, strict=True)}
+
+
+def positions_of(ranges: Mapping[str, Range], values: Mapping[str, Any]) -> Floats:
+    """The reverse of `values_at`."""
+    return np.array([each.position(values[key]) for key, each in ranges.items()])
 
 
 def _is_finite(value: Any) -> bool:
