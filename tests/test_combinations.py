@@ -62,6 +62,14 @@ def test_a_random_volume(volume_seed, tmp_path):
     try_everything(random_volume(volume_seed), tmp_path)
 
 
+def test_a_random_volume_develops(volume_seed):
+    case = random_volume(volume_seed, develops=True)
+    course = tadpole.develop(case.model, seed=case.seed, rules=case.rules)
+    for day, connections in zip(course.days, course.table["connections"], strict=True):
+        assert_trees_are_whole(animal := course.at(day))
+        assert len(animal.synapses().groupby(["pre", "post"])) == connections
+
+
 def try_everything(case, tmp_path):
     animals = life(case)
     for compiled, agents in zip(animals, life(case, "mesa"), strict=True):

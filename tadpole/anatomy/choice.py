@@ -1,10 +1,10 @@
 """The one way to choose cells, for stimuli, lesions, recording, plots and measures."""
 
+import os
 import reprlib
 from collections.abc import Collection, Iterable, Mapping
 from difflib import get_close_matches
 from numbers import Integral
-from pathlib import Path
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -158,6 +158,6 @@ def plain(value: Any) -> Any:
         return [plain(item) for item in value]
     if hasattr(value, "wkt"):  # a shapely shape
         return value.wkt
-    if isinstance(value, Path):
-        return str(value)
+    if isinstance(value, os.PathLike):
+        return os.fspath(value)
     return value.tolist() if hasattr(value, "tolist") else value  # NumPy's and pandas' numbers and arrays

@@ -109,7 +109,7 @@ def read_cut(cut: Cut) -> str:
         text = _as_tables(text)
     if isinstance(text, str) and is_wkt(text):
         return str(shapely.to_wkt(parse_shape(text), rounding_precision=-1))
-    keys = plain(text if isinstance(text, Mapping | list) else {"file": os.fspath(text)})
+    keys = plain(text if isinstance(text, Mapping | list) else {"file": text})
     try:
         if isinstance(keys, list) or "kind" in keys or is_mesh_file(keys):
             return solids_as_text(read_solids(keys))

@@ -16,9 +16,10 @@ def dive(cone, pull=0.05):
     cone.steer(0.0, 0.0, pull * (cone.neighbour_z_um - cone.z_um) if cone.neighbour_um < 3 else -pull)
 
 
-def random_volume(seed):
+def random_volume(seed, develops=False):
     dice = _VolumeDice([seed, 3], released=False)
-    dice.seed, dice.sides = seed, 1
+    dice.seed, dice.sides, dice.develops = seed, 1, develops
+    dice.has_clock |= develops
     case = dice.case()
     return replace(case, rules=case.rules + [dive] * dice.chance(0.3))
 
@@ -30,7 +31,18 @@ class _VolumeDice(Dice):
         settings |= self.some(diameters={"exponent": 2})
         for cell_type in settings["types"].values():
             self.give_depth(cell_type)
+        if self.develops:
+            settings |= {"physiology": self.physiology(), "development": self.development()}
         return super().model(settings)
+
+    def development(self):
+        knife = {"from_day": 0.2, "cut": self.pick(self.area(), plane([60, 60, 30], [1, 0.3, 0.5]))}
+        return {"days": 0.4, "every_h": 2.4} | self.some(
+            0.6,
+            homeostasis={"target_hz": self.between(5, 100)},
+            pruning={"branches": True},
+            treatments={"knife": knife},
+        )
 
     def give_depth(self, cell_type):
         placement = cell_type["placement"]

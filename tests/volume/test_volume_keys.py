@@ -92,6 +92,11 @@ def test_a_shape_that_cannot_be_meant_is_refused(changes, words):
         tadpole.grow(volume(changes))
 
 
+def test_fitting_is_refused():
+    with pytest.raises(tadpole.InputError, match="volume"):
+        tadpole.fit([np.array([[0.0, 0], [50, 0]])], "a", model=volume())
+
+
 def mesh_model(path, **keys):
     return volume({"barriers.b.shape": {"file": path, **keys}})
 
