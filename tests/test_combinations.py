@@ -95,6 +95,14 @@ def develop_and_reload(case, tmp_path):
         assert replace(course.at(animal.day), sightings=animal.sightings) == animal
 
 
+def test_a_random_volume_develops(volume_seed):
+    case = random_volume(volume_seed, develops=True)
+    course = tadpole.develop(case.model, seed=case.seed, rules=case.rules)
+    for day, connections in zip(course.days, course.table["connections"], strict=True):
+        assert_trees_are_whole(animal := course.at(day))
+        assert len(animal.synapses().groupby(["pre", "post"])) == connections
+
+
 def try_everything(case, tmp_path):
     if case.model.has_clock and case.model.physiology:
         develop_and_reload(case, tmp_path)
