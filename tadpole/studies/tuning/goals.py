@@ -33,7 +33,14 @@ class Goal:
         return np.isfinite(numbers).astype(float) if self.presence else numbers[np.isfinite(numbers)]
 
     def mean(self, trial: Trial) -> float:
-        return float(values.mean()) if len(values := self.values(trial)) else math.nan
+        return self.tally(trial)[1]
+
+    def tally(self, trial: Trial) -> tuple[int, float]:
+        """The number of values, and their mean."""
+        if (key := (self.variant, self.result, self.presence)) not in trial.tallies:
+            values = self.values(trial)
+            trial.tallies[key] = len(values), float(values.mean()) if len(values) else math.nan
+        return trial.tallies[key]
 
     def variance(self, mean: float) -> float:
         """Between the animals at a point with this mean."""

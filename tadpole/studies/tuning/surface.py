@@ -94,10 +94,10 @@ class Surfaces:
 
         Each is judged by how well it foretells the nearest points when they are left out.
         """
-        counts = np.array([len(goal.values(trial)) for trial in trials])
+        counts, means = np.array([goal.tally(trial) for trial in trials]).T
         known = np.flatnonzero(counts)
         weights = np.sqrt(counts[known])
-        means = np.array([goal.mean(trials[i]) for i in known]) * weights
+        means = means[known] * weights
         terms = self._terms(self._points[known]) * weights[:, None]
         spans = self._is_span.sum()
         sizes = terms.shape[1] - spans * (spans + 1) // 2, terms.shape[1]

@@ -2,7 +2,7 @@
 
 import sys
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import chain
 from typing import TYPE_CHECKING, Any
 
@@ -31,6 +31,7 @@ class Trial:
     positions: Floats  # of those values in their ranges
     seeds: range
     runs: dict[str | None, list[Run]]
+    tallies: dict[Any, tuple[int, float]] = field(default_factory=dict)  # each generation asks for them again
 
 
 class Trials:

@@ -30,6 +30,7 @@ from tadpole.studies.tuning.trials import Trial, Trials
 from tadpole_base.values import Floats
 
 TABLE_NAME, MODEL_NAME, PLOT_NAME = "tuning.csv", "model.toml", "tuning.png"
+_RECENT = 1000  # points that smooth a generation, so that a long search does not slow down
 
 
 @checked
@@ -94,7 +95,7 @@ def _find(
 
     def costs(generation: list[Trial]) -> list[float]:
         middle = np.mean([trial.positions for trial in generation], axis=0)
-        return list(map(Surfaces(ranges, goals, trials.made, middle).cost, generation))
+        return list(map(Surfaces(ranges, goals, trials.made[-_RECENT:], middle).cost, generation))
 
     def costs_of(points: Floats) -> list[float]:
         return costs(trials.run(list(points), budget.seeds))
