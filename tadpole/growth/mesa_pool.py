@@ -20,6 +20,7 @@ from tadpole.growth.room import check_growth, clear_away, has_room, new_pool, wi
 from tadpole.growth.search import InSight
 from tadpole.growth.ticks import begin_tick, end_tick
 from tadpole.growth.world import World
+from tadpole_base.inlining import inlined
 from tadpole_base.jit import kernel
 from tadpole_base.values import Ints, Records
 
@@ -172,7 +173,7 @@ class _Direct:
         return self._function(*arguments)
 
 
-@kernel(_nrt=False)
+@inlined
 def _sees(cone: Cone, now: int, x_um: float, y_um: float, tick: int, sight_um: float) -> bool:
     """Whether what a cone saw from there, and then, still serves."""
     is_far = abs(cone.x_um - x_um) > sight_um or abs(cone.y_um - y_um) > sight_um
