@@ -40,7 +40,7 @@ def develop(
     rules, settings = o.chosen_rules(rule_files, settings)
     chosen = o.chosen_model(model, settings)
     calendar, animals = Calendar(chosen), {f"day_{day:g}.h5": day for day in days or ()}
-    for day in set(animals.values()) - set(filter(calendar.keeps, calendar.days)):
+    for day in set(animals.values()) - {each for each in calendar.days if calendar.keeps(each)}:
         raise InputError(
             f"--day {day:g}: no animal of that day is kept. See development.every_h and keep_days."
         )

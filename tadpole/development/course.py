@@ -121,16 +121,16 @@ class Course(Value):
             raise Damage("its connections or its dead cells are not of its cells")
         model = self._calendar.on(kept.day).model
         cells = replace(with_the_dead(self.cells, removed), dendrite_radius_um=kept.radius_um)
-        axons = self.points.neurites(kept.axons)
+        axons, (pre, post, synapses) = self.points.neurites(kept.axons), kept.connections
         animal = Animal(
             model,
-            Connectome(cells, *kept.connections, cuts=kept.cuts, weight=kept.weight),
+            Connectome(cells, pre, post, synapses, kept.cuts, kept.weight),
             self.seed,
             "compiled",
             axons,
             swimming=kept.activity,
             physiology=physiology_of(model),
-            dendrites=kept.dendrites and self.points.neurites(kept.dendrites),
+            dendrites=self.points.neurites(kept.dendrites) if kept.dendrites else None,
             rules=kept.rules,
             injuries=kept.injuries,
             sightings=self.sightings if kept is self.kept[-1] else None,
@@ -188,7 +188,7 @@ class Diary:
             np.array([connectome.pre, connectome.post, connectome.synapses]),
             np.flatnonzero(np.isinf(crossings.luck)),
             swimming_of(animal),
-            animal.dendrites and self._points.add("dendrites", animal.dendrites),
+            self._points.add("dendrites", animal.dendrites) if animal.dendrites else None,
             animal.cells.dendrite_radius_um,
             animal.cells.removed,
             connectome.weight,

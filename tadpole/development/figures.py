@@ -7,7 +7,8 @@ import numpy as np
 from tadpole.animal.animal import Animal
 from tadpole.animal.electrodes import array_of
 from tadpole.animal.last_run import swimming_of
-from tadpole_base.values import Floats
+from tadpole.growth.neurites import Neurites
+from tadpole_base.values import Bools, Floats
 
 
 def row_of(animal: Animal, treatments: list[str]) -> dict[str, Any]:
@@ -20,10 +21,9 @@ def row_of(animal: Animal, treatments: list[str]) -> dict[str, Any]:
         "rate_hz": _mean(rate_hz[alive]),
     }
     row |= {"active_share": _mean(rate_hz[alive] > 0), "synapses": int(connectome.synapses.sum())}
-    for name, neurites in ("axon", animal.axons), ("dendrite", animal.dendrites):
-        if any(("dendrite" in form.growing) for _, form in animal.model.morphologies) or name == "axon":
-            steps = 0 if neurites is None else int((neurites.counts - 1).sum())
-            row[f"{name}_length_um"] = steps * animal.model.tissue.step_um / max(int(alive.sum()), 1)
+    row["axon_length_um"] = _mean_length_um(animal, animal.axons)
+    if any("dendrite" in form.growing for _, form in animal.model.morphologies):
+        row["dendrite_length_um"] = _mean_length_um(animal, animal.dendrites)
     if cells.dendrite_radius_um is not None:
         row["disc_radius_um"] = _mean(cells.dendrite_radius_um[np.isfinite(cells.dendrite_radius_um)])
     if animal.physiology and any(each.plasticity for each in animal.physiology.types.values()):
@@ -38,5 +38,10 @@ def row_of(animal: Animal, treatments: list[str]) -> dict[str, Any]:
     return row | {"treatments": ", ".join(treatments)}
 
 
-def _mean(values: Floats | np.ndarray) -> float | None:
+def _mean_length_um(animal: Animal, neurites: Neurites | None) -> float:
+    steps = 0 if neurites is None else int((neurites.counts - 1).sum())
+    return steps * animal.model.tissue.step_um / max(int(animal.cells.alive.sum()), 1)
+
+
+def _mean(values: Floats | Bools) -> float | None:
     return float(values.mean()) if len(values) else None

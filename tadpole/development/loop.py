@@ -7,6 +7,7 @@ from typing import Any
 from tadpole.anatomy.barriers import shapes_of
 from tadpole.animal.animal import Animal
 from tadpole.animal.swim import check_before_growth, simulate
+from tadpole.development.changes import changed_plan
 from tadpole.development.course import Course, Diary
 from tadpole.development.tissue import Development, developing
 from tadpole.development.treatments import Calendar, blaming
@@ -44,6 +45,7 @@ def epochs(model: Model, seed: int, rules: tuple[Rule, ...], simulator: str = "c
     """The animal at the end of each epoch, with its sample of activity."""
     calendar, tissue = Calendar(model), Development(model, seed=seed, rules=rules)
     _rehearse(calendar, tissue, seed, rules, simulator)
+    tissue.use(calendar.on(0).model, calendar.on(0).rules(rules))
     for trial, day in enumerate(calendar.days, start=1):
         with unwatched():
             tissue.advance(until_h=24 * day)
@@ -68,7 +70,7 @@ def check_course(model: Model) -> None:
 def _rehearse(
     calendar: Calendar, tissue: Development, seed: int, rules: tuple[Rule, ...], simulator: str
 ) -> None:
-    """Refuse now what a later day would. The tissue is left under the treatments of day 0."""
+    """Refuse now what a later day would."""
     calendar.check_days()
     plated = tissue.animal()
     for name, treatment in calendar.plan.treatments.items():
@@ -76,9 +78,9 @@ def _rehearse(
             cut = _cut_of(treatment)
             victims(plated, shapes_of([read_cut(cut)] if cut else []), list(filter(None, [treatment.remove])))
     regimes = {regime.names: regime for regime in map(calendar.on, calendar.days)}
-    for regime in *regimes.values(), calendar.on(0):
+    for regime in regimes.values():
         with blaming(*regime.names):
-            tissue.use(regime.model, regime.rules(rules))
+            changed_plan(tissue._origin, tissue._engine.plan, regime.model, regime.rules(rules))
             check_before_growth(regime.model, seed, plated.cells, simulator=simulator, silence=regime.silence)
 
 

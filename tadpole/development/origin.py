@@ -60,9 +60,9 @@ class Plating(Birth):
 
     def stands_as(self, animal: Animal) -> bool:
         """Whether it is the last that `animal` gave, but for a run."""
-        last = self._last
-        is_now = last is not None and (last.day, last.injuries) == (self.day, self.injuries)
-        return is_now and last is not None and (animal.cells, animal.axons) == (last.cells, last.axons)
+        if (last := self._last) is None or (last.day, last.injuries) != (self.day, self.injuries):
+            return False
+        return (animal.day, animal.cells, animal.axons) == (last.day, last.cells, last.axons)
 
     def eliminate(self, connectome: Connectome, chosen: Bools) -> None:
         """These connections lose their synapses, for as long as their cells touch."""

@@ -120,7 +120,8 @@ class Development(Growth):
         if model is origin.model and rules == origin.rules:
             return
         plan, origin.speeds = changed_plan(origin, self._engine.plan, model, rules)
-        cones.keep_pace(self._engine, plan)
+        if plan.world is not self._engine.plan.world:
+            cones.keep_pace(self._engine, plan)
         self._engine.use(plan)
         origin.model, origin.rules = model, rules
         self._steer()

@@ -9,12 +9,17 @@ import numpy as np
 from tadpole.errors import InputError, did_you_mean
 from tadpole.growth.rules.rule import Rule
 from tadpole.model.choice import CellChoice
-from tadpole.model.development import SAME_DAY, Development, Treatment
+from tadpole.model.development import SAME_DAY, DevelopmentPlan, Treatment
 from tadpole.model.keys import join_key, split_key
 from tadpole.model.load import as_settings, changed
 from tadpole.model.model import Model
 
 _OF_THE_WHOLE_COURSE = ("days", "every_h", "treatments", "keep_days")
+
+
+def plan_of(model: Model) -> DevelopmentPlan:
+    """Its table `[development]`, or else the defaults."""
+    return model.development or DevelopmentPlan()
 
 
 class Regime(NamedTuple):
@@ -41,7 +46,7 @@ class Calendar:
     """A treatment starts with the first sample on or after its `from_day`."""
 
     def __init__(self, model: Model) -> None:
-        self._model, self.plan = model, model.development or Development()
+        self._model, self.plan = model, plan_of(model)
         self.days: list[float] = self.plan.epoch_days.tolist()
         self._regimes: dict[tuple[str, ...], Regime] = {}
 
@@ -80,7 +85,8 @@ class Calendar:
         return next(filter(treatment.holds_on, self.days), None)
 
     def _regime(self, names: tuple[str, ...]) -> Regime:
-        treatments, settings = [self.plan.treatments[name] for name in names], {}
+        treatments = [self.plan.treatments[name] for name in names]
+        settings: dict[str, Any] = {}
         for name, treatment in zip(names, treatments, strict=True):
             settings |= treatment.set
             if treatment.stimulus:

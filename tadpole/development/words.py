@@ -1,12 +1,13 @@
 """A course in plain words."""
 
 from tadpole.development.course import Course
-from tadpole.model.development import Development, Treatment
+from tadpole.development.treatments import plan_of
+from tadpole.model.development import Treatment
 
 
 def describe_course(course: Course) -> list[str]:
     """How it ended, its peak, and what was done."""
-    table, last, plan = course.table, course.summary(), course.model.development or Development()
+    table, last, plan = course.table, course.summary(), plan_of(course.model)
     peak = table.loc[table["connections"].idxmax()]
     lines = [
         f"On day {last['day']:g}, {len(course.cells):,} cells have {last['connections']:,} connections "

@@ -21,16 +21,20 @@ SAME_DAY = 1e-6  # two days this close differ only by rounding
 class OfAType(Section):
     """What differs for one type of cell."""
 
-    target_hz: Positive | None = Field(None, description="The rate at which its neurites stand still.")
-    parts: tuple[Part, ...] | None = Field(None, description="Which of them respond; [] for none.")
+    target_hz: Positive | None = Field(
+        default=None, description="The rate at which its neurites stand still."
+    )
+    parts: tuple[Part, ...] | None = Field(default=None, description="Which of them respond; [] for none.")
 
 
 class Homeostasis(Section):
     """speed = full speed × (1 − rate / target), held within ± full speed (van Ooyen and van Pelt 1994)."""
 
-    target_hz: Positive | None = Field(None, description="Without it, only the `types` named here respond.")
-    parts: tuple[Part, ...] = Field(("axon", "dendrite"), description="What extends and draws back.")
-    types: dict[str, OfAType] = Field({}, description="Exceptions, by type of cell.")
+    target_hz: Positive | None = Field(
+        default=None, description="Without it, only the `types` named here respond."
+    )
+    parts: tuple[Part, ...] = Field(default=("axon", "dendrite"), description="What extends and draws back.")
+    types: dict[str, OfAType] = Field(default={}, description="Exceptions, by type of cell.")
 
     def target_of(self, type_name: str, part: str) -> float | None:
         """None if this part of these cells does not respond."""
@@ -49,10 +53,12 @@ class Pruning(Section):
     """What is taken away after each sample."""
 
     below_weight: NonNegative = Field(
-        0.0, description="A connection whose weight is lower loses its synapses."
+        default=0.0, description="A connection whose weight is lower loses its synapses."
     )
-    branches: Switch = Field(False, description="Axons that have ended go back to their last synapses.")
-    from_day: NonNegative = Field(0.0, description="Neither happens before this day.")
+    branches: Switch = Field(
+        default=False, description="Axons that have ended go back to their last synapses."
+    )
+    from_day: NonNegative = Field(default=0.0, description="Neither happens before this day.")
 
 
 def _as_dotted_keys(table: dict[str, Any]) -> dict[str, Any]:
@@ -67,15 +73,18 @@ class Treatment(Section):
     """What is done from one day up to another. A cut or a removal is done once, on the first."""
 
     from_day: NonNegative = Field(description="The first day, counted from 0 at plating.")
-    to_day: Positive | None = Field(None, description="It is over by this day; else it lasts to the end.")
-    block: Switch = Field(False, description="No cell fires, as under tetrodotoxin.")
-    silence: Chosen | None = Field(None, description="These cells lose their outputs.")
-    stimulus: Stimulus | None = Field(None, description="A further stimulus in each sample.")
-    set: Annotated[dict[str, Any], AfterValidator(_as_dotted_keys)] = Field(
-        {}, description="Dotted keys of the model, or parameters of rules, and their values meanwhile."
+    to_day: Positive | None = Field(
+        default=None, description="It is over by this day; else it lasts to the end."
     )
-    cut: Shape | None = Field(None, description="Neurites are cut along it, and the cells in it die.")
-    remove: Chosen | None = Field(None, description="These cells die.")
+    block: Switch = Field(default=False, description="No cell fires, as under tetrodotoxin.")
+    silence: Chosen | None = Field(default=None, description="These cells lose their outputs.")
+    stimulus: Stimulus | None = Field(default=None, description="A further stimulus in each sample.")
+    set: Annotated[dict[str, Any], AfterValidator(_as_dotted_keys)] = Field(
+        default={},
+        description="Dotted keys of the model, or parameters of rules, and their values meanwhile.",
+    )
+    cut: Shape | None = Field(default=None, description="Neurites are cut along it, and the cells in it die.")
+    remove: Chosen | None = Field(default=None, description="These cells die.")
 
     @property
     def lasts(self) -> bool:
@@ -100,16 +109,17 @@ class Treatment(Section):
         return self
 
 
-class Development(Section):
+class DevelopmentPlan(Section):
     """In each *epoch* the tissue grows for some hours, is wired, and fires for `physiology.duration_ms`."""
 
-    days: Positive = Field(21.0, description="How long it develops.")
-    every_h: Positive = Field(12.0, description="The length of an epoch.")
-    homeostasis: Homeostasis | None = Field(None, description="How a cell's rate steers its growth.")
-    pruning: Pruning | None = Field(None, description="How weak synapses and idle branches are lost.")
-    treatments: dict[str, Treatment] = Field({}, description="What is done on given days, by name.")
+    days: Positive = Field(default=21.0, description="How long it develops.")
+    every_h: Positive = Field(default=12.0, description="The length of an epoch.")
+    homeostasis: Homeostasis | None = Field(default=None, description="How a cell's rate steers its growth.")
+    pruning: Pruning | None = Field(default=None, description="How weak synapses and idle branches are lost.")
+    treatments: dict[str, Treatment] = Field(default={}, description="What is done on given days, by name.")
     keep_days: tuple[Positive, ...] | None = Field(
-        None, description="The days whose whole animals are kept, besides the last; else every epoch's."
+        default=None,
+        description="The days whose whole animals are kept, besides the last; else every epoch's.",
     )
 
     @property

@@ -19,7 +19,7 @@ from tadpole.model.cell_types import (
     with_colours,
 )
 from tadpole.model.cues import Cue, MapCue, SecretedCue
-from tadpole.model.development import Development
+from tadpole.model.development import DevelopmentPlan
 from tadpole.model.dimensions import misfits
 from tadpole.model.interactions import Fasciculation, Schedule, Synapses
 from tadpole.model.neurites import Neurite
@@ -91,7 +91,7 @@ class Model(Section):
     """How thick neurites are in exports and figures. This does not act on growth."""
     physiology: Physiology | None = None
     """Membranes, weights and stimuli. Without this table a tissue grows and wires, but does not fire."""
-    development: Development | None = None
+    development: DevelopmentPlan | None = None
     """How `develop` lets the tissue grow and fire in turn. Plain growth takes no notice of it."""
 
     @property

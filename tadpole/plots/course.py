@@ -3,8 +3,8 @@
 from matplotlib.axes import Axes
 
 from tadpole.development.course import Course
+from tadpole.development.treatments import plan_of
 from tadpole.errors import InputError, checked, did_you_mean
-from tadpole.model.development import Development
 from tadpole.plots.style import axes, fonts_for, literal
 
 LABELS = {
@@ -28,7 +28,7 @@ def plot_course(
 
     To compare courses, give them one `ax`, and each a `label`.
     """
-    table, plan = course.table, course.model.development or Development()
+    table, plan = course.table, plan_of(course.model)
     if column not in (known := list(table.select_dtypes(["number", "bool"]))):
         raise InputError(f"The course has no column of numbers '{column}'. {did_you_mean(column, known)}")
     ax = axes(ax, (7, 3.2))

@@ -15,10 +15,10 @@ from PIL import Image
 from tadpole.animal.animal import Animal
 from tadpole.animal.electrodes import array_of
 from tadpole.development.course import Course
+from tadpole.development.treatments import plan_of
 from tadpole.development.words import describe_course
 from tadpole.errors import checked
 from tadpole.files.atomic import write_text
-from tadpole.model.development import Development
 from tadpole.plots.activity import plot_raster
 from tadpole.plots.cord import plot_cord
 from tadpole.plots.course import LABELS, plot_course
@@ -69,7 +69,7 @@ def _spread(days: list[float], count: int) -> list[float]:
 
 def _days_to_show(course: Course) -> list[float]:
     """Also those on which a treatment starts, and on which one has ended."""
-    treatments, kept = (course.model.development or Development()).treatments.values(), np.array(course.days)
+    treatments, kept = plan_of(course.model).treatments.values(), np.array(course.days)
     marks = [day for each in treatments for day in (each.from_day, each.to_day) if day is not None]
     marked = kept[np.searchsorted(kept, marks[:_DAYS_SHOWN]).clip(max=len(kept) - 1)]
     return sorted({*_spread(course.days, _DAYS_SHOWN), *marked.tolist()})

@@ -130,6 +130,21 @@ def test_a_block_leaves_more_connections_and_a_higher_rate():
     assert blocked.loc[12, "rate_hz"] > 1.5 * control.loc[12, "rate_hz"]
 
 
+def test_a_treatment_changes_nothing_before_its_day_and_growth_after_it():
+    @tadpole.rule
+    def veer(cone, bias_rad=0.0):
+        cone.turn_rad += bias_rad
+
+    changes = {"types.a.primary.speed_um_per_h": 1.3, "veer.bias_rad": 0.2}
+    treated, control = (
+        tadpole.develop(dish(FORKS, LIVELY, each), rules=[veer])
+        for each in (treatment(from_day=2, set=changes), {})
+    )
+    assert treated.at(2).axons == control.at(2).axons and treated.rates()[:1.5].equals(control.rates()[:1.5])
+    assert treated.at(2.5).axons != control.at(2.5).axons
+    assert [str(treated.at(day).rules[0]) for day in (1.5, 2)] == ["veer(bias_rad=0.0)", "veer(bias_rad=0.2)"]
+
+
 def test_only_chosen_days_are_kept():
     course = tadpole.develop(dish({"development.keep_days": [1], "development.days": 2.2}))
     assert course.days == [1, 2.2] and len(course.table) == 5
