@@ -104,7 +104,7 @@ def describe_activity(animal: Animal) -> list[str]:
     elif counts.any():
         sizes = np.bincount(cells.type, minlength=len(counts))
         rates = [
-            f"{name} {mean_rate_hz(count, size, duration_ms):.3g} Hz"
+            f"{name} {float(f'{mean_rate_hz(count, size, duration_ms):.3g}'):g} Hz"
             for name, count, size in zip(cells.type_names, counts, sizes, strict=True)
             if size
         ]
