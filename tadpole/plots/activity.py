@@ -35,25 +35,41 @@ class RasterRows(NamedTuple):
 
 
 def raster_rows(cells: Cells) -> RasterRows:
-    """Cells by their x, from the top down. With two sides, the left is above the right."""
-    low_um, high_um = cells.x_um.min(), cells.x_um.max()
+    """Cells by their x, from the top down. With two sides, the left is above the right.
+
+    A volume's go along the axis in which they spread most. If that is z, the highest are on top.
+    """
+    axis = 0 if cells.z_um is None else _widest_axis(cells)
+    down = -1 if axis == 2 else 1
+    along_um = down * cells.places_um[:, axis]
+    low_um, high_um = along_um.min(), along_um.max()
     side_um, two = 1.12 * (high_um - low_um) or 1.0, _has_two_sides(cells)
     ticks = np.asarray(MaxNLocator(4 if two else 6, steps=[1, 2, 5]).tick_values(low_um, high_um))
     ticks = ticks[(ticks >= low_um - 0.02 * side_um) & (ticks <= high_um)]
     top_um, bottom_um = float(low_um - 0.03 * side_um), float(high_um + (two + 0.03) * side_um)
     return RasterRows(
-        cells.x_um + np.where(cells.side == LEFT, 0, side_um),
+        along_um + np.where(cells.side == LEFT, 0, side_um),
         top_um,
         bottom_um,
-        {float(x + shift): f"{x:z.0f}" for shift in (0, side_um)[: 1 + two] for x in ticks},
-        "Head to tail (µm)" if two else "The cell's x (µm)",
+        {float(x + shift): f"{down * x:z.0f}" for shift in (0, side_um)[: 1 + two] for x in ticks},
+        "Head to tail (µm)" if two else f"The cell's {'xyz'[axis]} (µm)",
         (top_um + bottom_um) / 2 if two else None,
     )
+
+
+def _widest_axis(cells: Cells) -> int:
+    """The spread between types counts twice, so that layers show even in a cube."""
+    places_um = cells.places_um
+    sums_um = np.array([np.bincount(cells.type, each) for each in places_um.T]).T
+    of_type_um = sums_um[cells.type] / np.bincount(cells.type)[cells.type, None]
+    return int(np.argmax(places_um.std(axis=0) + of_type_um.std(axis=0)))
 
 
 @checked
 def plot_raster(animal: Animal, ax: Axes | None = None, *, cells: Choice | None = None) -> Axes:
     """Each spike of the chosen `cells` at its time and its cell's x. Of two sides, the left is above.
+
+    In a volume the rows go along the axis in which the somata spread most.
 
     Each stimulus has a bar above the spikes. One that goes on or off also shades the span of its cells.
     """

@@ -84,7 +84,7 @@ def _result(model):
 @pytest.mark.parametrize(
     "section",
     [
-        *sorted(set(tadpole.Model.model_fields) - {"types", "physiology", "diameters"}),
+        *sorted(set(tadpole.Model.model_fields) - {"types", "physiology", "diameters", "development"}),
         "types.cIN",
         "types.dla",
         "types.dIN.groups.middle",

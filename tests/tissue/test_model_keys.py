@@ -7,9 +7,11 @@ from tadpole.model.base import Section
 from tadpole.model.choice import CellChoice
 from tadpole.model.distributions import ByHeight, Graded, Normal, PerCell, Uniform
 from tadpole.model.model import Model
-from tadpole.model.references import _Column, _Drawing, _Map
+from tadpole.model.references import _Column, _Drawing, _Map, _Mesh
+from tadpole.model.solids import AnySolid
 
 DISTRIBUTIONS = Normal, Uniform, ByHeight, Graded, PerCell
+SOLIDS = get_args(AnySolid)
 
 
 def sections_in(annotation):
@@ -22,7 +24,11 @@ def sections_in(annotation):
 def schema(section, above=""):
     """Each dotted key and its field, leaving out the names that a user chooses."""
     for name, field in section.model_fields.items():
-        inner = [each for each in sections_in(field.annotation) if each not in (*DISTRIBUTIONS, CellChoice)]
+        inner = [
+            each
+            for each in sections_in(field.annotation)
+            if each not in (*DISTRIBUTIONS, *SOLIDS, CellChoice)
+        ]
         yield above + name, field, bool(inner)
         for each in inner:
             yield from schema(each, f"{above}{name}.")
@@ -45,7 +51,11 @@ def documented(text):
 
 def test_the_page_has_every_key_with_its_default_and_no_other_key(page):
     rows = dict(documented("\n".join(page(f"{name}-keys.md") for name in ("model", "physiology"))))
-    keys = [key for section in (Model, *DISTRIBUTIONS, _Column, _Drawing, _Map) for key in schema(section)]
+    keys = [
+        key
+        for section in (Model, *DISTRIBUTIONS, *SOLIDS, _Column, _Drawing, _Map, _Mesh)
+        for key in schema(section)
+    ]
     assert len(keys) > 150
     for key, field, is_table in keys:
         key = re.sub(r"groups\.(?!up_to)", "", key)  # a group has the keys of a type

@@ -18,6 +18,7 @@ from volumes import MIDDLE, at, box, plane, sphere, tips_of, volume
 import tadpole
 from tadpole.cli import app
 from tadpole.export.network import network_of
+from tadpole.plots.activity import raster_rows
 
 pytestmark = pytest.mark.slow
 
@@ -190,6 +191,18 @@ def test_in_perspective_a_far_soma_is_smaller_and_paler():
     somata = tadpole.plot_cord(animal, Figure().subplots()).collections[1]
     (far_size, near_size), (far_colour, near_colour) = somata.get_sizes(), somata.get_facecolors()
     assert far_size < near_size and far_colour.sum() > near_colour.sum() + 0.5
+
+
+def test_a_raster_shows_layers_along_z_with_the_highest_on_top():
+    lower, upper = (box(0, 200) | {"z_um": span} for span in ([0, 90], [90, 180]))
+    layers = {
+        "types.a.placement.shape": lower,
+        "types.b.placement": {"kind": "region", "count": 20, "shape": upper},
+    }
+    cells = tadpole.grow(volume(layers)).cells
+    rows = raster_rows(cells)
+    assert rows.label == "The cell's z (µm)" and rows.ticks[-100] == "100"
+    assert rows.depth_um[cells.of_type("b")].max() < rows.depth_um[cells.of_type("a")].min()
 
 
 def test_the_movies_and_the_report(animal, tmp_path):
