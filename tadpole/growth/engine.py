@@ -55,7 +55,8 @@ class Engine(ABC):
         """The axons, and the dendrites if there are any. No pool has both, so none need be sorted out."""
         pools: tuple[list[Pool], list[Pool]] = [], []
         for pool in self.pools():
-            pools[int(self.plan.world.sprouts["stem"][pool.cones[0]["sprout"]] >= DENDRITE)].append(pool)
+            stems = self.plan.world.sprouts["stem"][pool.cones["sprout"][:1]]  # a batch can be empty
+            pools[int((stems >= DENDRITE).any())].append(pool)
         return harvest(pools[0], self.plan), harvest(pools[1], self.plan) or None
 
     def tracks(self) -> Tracks | None:
