@@ -9,7 +9,7 @@ from tadpole.experiment import Experiment, mean_sd
 
 WAVES = "physiology.stimuli.waves"
 QUICK = {"development.days": 1, "physiology.duration_ms": 200, "types.retinal.primary.speed_um_per_h": 100}
-QUICK |= {"types.retinal.primary.branching": False}
+QUICK |= {"types.retinal.primary.branching": False, "types.retinal.primary.length_um": 700}
 EXTRA = {"one copy": 1.7, "two copies": 2.4}  # times the sensitivity; the first as in retinotectal_doubled
 BINS = 10
 # Mice with one copy of extra EphA3 (the Lemke laboratory, as tabulated for Hjorth et al. 2015). In per cent,
@@ -21,11 +21,11 @@ MEASURED |= {76: (18,), 81: (13,), 96: (2,)}
 def doubled(model: tadpole.Model, extra: float) -> dict:
     """The changes by which 40% of the retinal cells are more sensitive to the gradient from the back."""
     marked = model.types["retinal"].model_dump(mode="json", exclude_none=True)
-    marked["placement"]["count"] = 120
+    marked["placement"]["count"] = 200
     receptor = marked["primary"]["cues"]["back"]["final"]
     receptor["values"] = [extra * value for value in receptor["values"]]
     return {
-        "types.retinal.placement.count": 180,
+        "types.retinal.placement.count": 300,
         "types.marked": marked,
         "physiology.types.marked": model.physiology.types["retinal"].model_dump(exclude_none=True),
         f"{WAVES}.cells.type": ["retinal", "marked"],
@@ -35,7 +35,7 @@ def doubled(model: tadpole.Model, extra: float) -> dict:
 def variants(model: tadpole.Model) -> dict[str, dict]:
     """With no waves, the same bursts come to the cells in a random order, or the input is even over time."""
     steady = {f"{WAVES}.{key}": None for key in ("wave", "every_ms", "duration_ms")}
-    steady[f"{WAVES}.rate_hz"] = 150 * 10 / 400
+    steady[f"{WAVES}.rate_hz"] = 3.3  # at which the cells fire as often as in waves
     return {"waves": {}, "shuffled": {f"{WAVES}.wave.shuffled": True}, "steady": steady} | {
         name: doubled(model, extra) for name, extra in EXTRA.items()
     }
@@ -58,26 +58,31 @@ def has_two_maps(places: np.ndarray) -> bool:
     return bool(are_apart and min(len(low), len(high)) > 0.05 * max(len(low), len(high)))
 
 
+def by_bins(animal: tadpole.Animal) -> list[pd.DataFrame]:
+    table = projection(animal)
+    return [table[table["retina"] * BINS // 100 == index] for index in range(BINS)]
+
+
+def shifts(animal: tadpole.Animal) -> list[float]:
+    """In each bin, how far in front of the other cells' targets those of the marked cells lie."""
+    means = (each.groupby("pre_type")["tectum"].mean() for each in by_bins(animal))
+    return [float(each.get("retinal", np.nan) - each.get("marked", np.nan)) for each in means]
+
+
 def measure(course: tadpole.Course) -> dict:
     animal = course.at()
-    before, after = (
-        tadpole.measures.map_order(each, post="tectal", pre={"x_um": [-470, -250]})
-        for each in (tadpole.grow(course.model, seed=course.seed), animal)
-    )
-    table = projection(animal)
-    bins = [table[table["retina"] * BINS // 100 == index] for index in range(BINS)]
-    shifts = [
-        each.groupby("pre_type")["tectum"].mean().reindex(["marked", "retinal"]).diff().iloc[1]
-        for each in bins
-    ]
+    coarse = tadpole.grow(course.model, seed=course.seed)
+    retina = {"x_um": [-470, -250]}
+    before, after = (tadpole.measures.map_order(each, pre=retina, post="tectal") for each in (coarse, animal))
     return {
         "coarse_error_um": before["error_um"],
         "error_um": after["error_um"],
         "error_shrinks_by": 1 - after["error_um"] / before["error_um"],
         "order": after["order"],
         "pre_share": after["pre_share"],
-        "two_maps": [has_two_maps(each["tectum"].to_numpy()) for each in bins],
-        "shift": [float(each) for each in shifts],
+        "two_maps": [has_two_maps(each["tectum"].to_numpy()) for each in by_bins(animal)],
+        "coarse_shift": shifts(coarse),
+        "shift": shifts(animal),
     }
 
 
@@ -125,11 +130,9 @@ def main(run: Experiment) -> None:
             run.compare(
                 [(f"{variant}: seeds with two maps, by tenths of the retina", "", " ".join(map(str, counts)))]
             )
-        if variant in EXTRA:
-            shifts = pd.DataFrame(own["shift"].tolist()).astype(float).mean()
-            run.compare(
-                [(f"{variant}: % between the two maps", "", " ".join(f"{each:.0f}" for each in shifts))]
-            )
+        for key in ("coarse_shift", "shift") if variant in EXTRA else ():
+            means = pd.DataFrame(own[key].tolist()).astype(float).mean()
+            run.compare([(f"{variant}: {key} (%)", "", " ".join(f"{each:.0f}" for each in means))])
     run.save("map_refinement", draw(model))
 
 
