@@ -59,6 +59,7 @@ def test_the_page_has_every_key_with_its_default_and_no_other_key(page):
     assert len(keys) > 150
     for key, field, is_table in keys:
         key = re.sub(r"groups\.(?!up_to)", "", key)  # a group has the keys of a type
+        key = key.replace("development.treatments.stimulus.", "physiology.stimuli.")  # and these, too
         above, _, last = key.rpartition(".")
         if is_table or (above in rows and f"`{last}`" in rows[above]["Meaning"]):
             continue
