@@ -8,7 +8,7 @@ import numpy as np
 
 from tadpole.anatomy.sprouts import NONE
 from tadpole.growth.cone import NAME_CONES, NAME_POINTS, NEVER
-from tadpole.growth.expected_size import POINTS_A_BRANCH
+from tadpole.growth.expected_size import POINTS_A_BRANCH, check_size
 from tadpole.growth.plan import Plan, PoolPlan
 from tadpole.growth.pool import Counts, Pool, Sighting, Trail
 from tadpole.growth.rules.view import View
@@ -37,6 +37,8 @@ def new_pool(start: PoolPlan, plan: Plan) -> Pool:
         if clock.keeps_sightings or plan.develops
         else _steps_to_go(cones) + (cones["give_up"] @ cones["in_commissure"])
     )
+    if planned and clock.most_new_cones:  # branches too, which spares copying all the points again and again
+        planned = max(planned, 1.25 * check_size(plan.world.sprouts[cones["sprout"]], plan.model.tissue))
     points = len(start.points) + int(planned) + 3 * len(cones)
     pool = Pool(
         counts=counts,
