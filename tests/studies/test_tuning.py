@@ -11,8 +11,12 @@ from hypothesis import strategies as st
 
 import tadpole
 from tadpole import InputError, Study
+from tadpole.studies.ranges import positions_of, read_range
+from tadpole.studies.tuning.goals import goals_of
 from tadpole.studies.tuning.search import budget_for
+from tadpole.studies.tuning.surface import Surfaces
 from tadpole.studies.tuning.targets import read_targets
+from tadpole.studies.tuning.trials import Trial
 
 A, B, C = (f"cues.{name}.direction_deg" for name in "abc")
 
@@ -205,3 +209,17 @@ def test_the_runs_are_never_more_than_allowed(runs, keys, seeds, variants):
         runs = int(str(error).split("at least ")[1].split()[0].replace(",", ""))
         budget = budget_for(runs, keys, seeds, variants)
     assert budget.total * variants <= runs and budget.seeds <= seeds
+
+
+def test_an_option_that_was_tried_only_far_away_is_no_alternative():
+    ranges = {"way": read_range(["good", "same", "bad"]), "x": read_range([0, 1])}
+    points = [{"way": "bad", "x": x} for x in (0.3, 0.5, 0.7)]
+    points += [{"way": "same" if i % 4 else "good", "x": x} for i, x in enumerate(np.linspace(0, 1, 120))]
+
+    def tried(values):
+        y = abs(values["x"] - 0.9) + 100 * (values["way"] == "bad")  # bent, so that the fit is a local one
+        return Trial(0, values, positions_of(ranges, values), range(1), {None: [({"y": y}, None)]})
+
+    trials, best = list(map(tried, points)), positions_of(ranges, {"way": "good", "x": 0.4})
+    surfaces = Surfaces(ranges, goals_of(read_targets({"y": 0.5}), trials), trials, best)
+    assert surfaces.alternatives(best)["way"] == ["good", "same"]

@@ -27,6 +27,7 @@ _CLEARLY = 1  # standard errors
 class Fitted(NamedTuple):
     coefficients: Floats
     error: float  # the mean square by which it misses one run
+    points: Floats  # that it was fitted to
 
 
 class Surfaces:
@@ -80,10 +81,13 @@ class Surfaces:
         for i, (key, each) in enumerate(self._ranges.items()):
             axis = np.eye(len(best))[i]
             if isinstance(each, Options):
-                tried = np.unique(self._points[:, i])
-                changes = [(self._means(best + (at - best[i]) * axis) - means) / units for at in tried]
-                fits = [(change <= up).all() and (-change <= down).all() for change in changes]
-                found[key] = [each.value(at) for at in tried[fits]]
+                found[key] = []
+                for value in each.values:
+                    point = best + (each.position(value) - best[i]) * axis
+                    change = (self._means(point) - means) / units
+                    is_known = all(self._has_seen(fit, point) for fit in self._fits)
+                    if value == each.value(best[i]) or (is_known and np.all([change <= up, -change <= down])):
+                        found[key].append(value)
             else:
                 moves = (optimize.linprog(sign * axis, rates, room, bounds=bounds).x for sign in (1, -1))
                 found[key] = [each.value(best[i] + (0 if move is None else move[i])) for move in moves]
@@ -103,7 +107,7 @@ class Surfaces:
         sizes = terms.shape[1] - spans * (spans + 1) // 2, terms.shape[1]
         nearest = max(int(_NEIGHBOURHOODS[-1] * len(known)), min(_FEWEST_NEIGHBOURS, len(known)))
 
-        best, least = np.zeros(terms.shape[1]), None
+        best, least, used = np.zeros(terms.shape[1]), None, known
         best[0] = goal.mean(trials[known[0]]) if len(known) else goal.band.aim  # if too few have the result
         for share, size in product(_NEIGHBOURHOODS, sizes):
             count = max(int(share * len(known)), min(_FEWEST_NEIGHBOURS, len(known)))
@@ -113,8 +117,13 @@ class Surfaces:
             coefficients, leverage = inverse @ means[:count], np.sum(rows * inverse.T, axis=1)
             errors = ((means[:count] - rows @ coefficients) / np.maximum(1 - leverage, _NUDGE))[:nearest] ** 2
             if least is None or np.mean(least - errors) > _CLEARLY * np.std(least - errors) / nearest**0.5:
-                best, least = np.pad(coefficients, (0, terms.shape[1] - size)), errors
-        return Fitted(best, np.inf if least is None else float(least.mean()))
+                best, least, used = np.pad(coefficients, (0, terms.shape[1] - size)), errors, known[:count]
+        return Fitted(best, np.inf if least is None else float(least.mean()), self._points[used])
+
+    def _has_seen(self, fit: Fitted, point: Floats) -> bool:
+        """Of an option that none of its points has, a surface knows nothing."""
+        is_same = np.abs(fit.points - point) < 2 * _NUDGE
+        return bool(is_same.any(axis=0)[~self._is_span].all())
 
     def _terms(self, points: Floats) -> Floats:
         """A column for the constant, each option that the centre lacks, each slope, and each product."""
