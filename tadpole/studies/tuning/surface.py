@@ -153,7 +153,10 @@ class Surfaces:
         point = start.copy()
         if free.any():
             low, high = (np.clip(self._centre + sign * 2 * self._spread, 0, 1)[free] for sign in (-1, 1))
-            point[free] = optimize.least_squares(misses, start[free].clip(low, high), bounds=(low, high)).x
+            found = optimize.least_squares(misses, start[free].clip(low, high), bounds=(low, high))
+            if np.abs(found.fun).max() > 1:  # a target out of reach must not drag the others off theirs
+                found = optimize.least_squares(misses, found.x, bounds=(low, high), loss="cauchy")
+            point[free] = found.x
         return self._snapped(point)
 
     def _snapped(self, point: Floats) -> Floats:
