@@ -49,7 +49,7 @@ def everywhere(name: str, value: float) -> dict:
 
 
 def plot(runs: pd.DataFrame) -> Figure:
-    figure = Figure((8, 5), layout="constrained")
+    figure = Figure((8, 5.5), layout="constrained")
     ax, labels = figure.subplots(), []
     ax.axvspan(*REAL_MS_PER_MM, color="C2", alpha=0.2, lw=0, label="real tadpoles")
     ax.axvline(0, color="0.6", lw=1)
@@ -72,9 +72,8 @@ def main(run: Experiment) -> None:
         study = tadpole.Study("swim", 1, set=settings, measure=delay, sample={"ranges": ranges})
         tuning = run.tune(study, TARGETS, 70 if run.quick else RUNS, name.replace(" ", "_"))
         variants[f"tuned {name}"] = cord | fixed | tuning.parameters
-        head, *_, tail = tuning.parameters.values()
-        for end, value in {"head": head, "tail": tail}.items() if tuning.reached else ():
-            variants[f"{name}, all as at the {end}"] = cord | everywhere(name, value)
+        for value in tuning.parameters.values() if tuning.reached else ():
+            variants[f"{name}, {value:.0f} everywhere"] = cord | everywhere(name, value)
         for key, value in tuning.parameters.items():
             found.append((key, value, "{:.4g} to {:.4g}".format(*tuning.alternatives[key]), tuning.reached))
     run.show("gradients", pd.DataFrame(found, columns=["key", "tuned", "would do as well", "reached"]))
