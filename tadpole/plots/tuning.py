@@ -37,7 +37,7 @@ def plot_tuning(tuning: Tuning) -> Figure:
         ax.set_xlabel("Generation")
     figure.suptitle(
         f"The targets were {'' if tuning.reached else 'NOT '}reached, in {len(tuning.table):,} runs\n"
-        "Red: the tuned values, and their fresh animals (mean ± SD). Green: the targets, and values that do as well.",
+        "Red: the tuned values and their fresh animals (mean ± SD). Green: what would do.",
         size="medium",
     )
     return figure

@@ -214,7 +214,9 @@ def test_the_runs_are_never_more_than_allowed(runs, keys, seeds, variants):
 def test_an_option_that_was_tried_only_far_away_is_no_alternative():
     ranges = {"way": read_range(["good", "same", "bad"]), "x": read_range([0, 1])}
     points = [{"way": "bad", "x": x} for x in (0.3, 0.5, 0.7)]
-    points += [{"way": "same" if i % 4 else "good", "x": x} for i, x in enumerate(np.linspace(0, 1, 120).tolist())]
+    points += [
+        {"way": "same" if i % 4 else "good", "x": x} for i, x in enumerate(np.linspace(0, 1, 120).tolist())
+    ]
 
     def tried(values):
         y = abs(values["x"] - 0.9) + 100 * (values["way"] == "bad")  # bent, so that the fit is a local one

@@ -77,7 +77,7 @@ class Surfaces:
         rates, room = rates[np.isfinite(room)], room[np.isfinite(room)]
         bounds = np.column_stack([-best, 1 - best]) * self._is_span[:, None]
 
-        found = {}
+        found: dict[str, list[Any]] = {}
         for i, (key, each) in enumerate(self._ranges.items()):
             axis = np.eye(len(best))[i]
             if isinstance(each, Options):
@@ -123,7 +123,7 @@ class Surfaces:
     def _has_seen(self, fit: Fitted, point: Floats) -> bool:
         """Of an option that none of its points has, a surface knows nothing."""
         is_same = np.abs(fit.points - point) < 2 * _NUDGE
-        return bool(is_same.any(axis=0)[~self._is_span].all())
+        return bool(is_same[:, ~self._is_span].any(axis=0).all())
 
     def _terms(self, points: Floats) -> Floats:
         """A column for the constant, each option that the centre lacks, each slope, and each product."""
