@@ -15,7 +15,9 @@ _PAGES = "cord", "lattice", "cues"
 def view(
     page: Annotated[
         str,
-        Argument(metavar="[cord|lattice|cues|FILE.h5]", help="The page to open first, or a saved animal."),
+        Argument(
+            metavar="[PAGE|MODEL|FILE.h5]", help="cord, lattice or cues; or a model, or a saved animal."
+        ),
     ] = "cord",
     model: Annotated[
         str | None, Option(metavar="NAME|FILE", help="The model of the cord, or the parameters of the cues.")
@@ -32,13 +34,19 @@ def view(
     import webbrowser
 
     from tadpole.model.keys import parse_settings
+    from tadpole.model.load import built_in_models
     from tadpole.viewer.extra import require_extra
     from tadpole.viewer.server import listen, serve
 
     animal = None
-    if page not in _PAGES:
+    if page in built_in_models() or Path(page).suffix.lower() == ".toml":
+        if model:
+            raise InputError(f"'{page}' is a model, and --model gives another. Leave out one of them.")
+        page, model = "cord", page
+    elif page not in _PAGES:
         if not (Path(page).suffix or Path(page).exists()):
-            raise InputError(f"'{page}' is no page and no animal's file. {did_you_mean(page, _PAGES)}")
+            known = [*_PAGES, *built_in_models()]
+            raise InputError(f"'{page}' is no page, no model and no file. {did_you_mean(page, known)}")
         if model or settings or rules:
             raise InputError("A saved animal brings its own model. Leave out --model, --set and --rules.")
         page, animal = "cord", page

@@ -101,6 +101,10 @@ def Canvas(picture: Picture, page: str, pointer: Pointer | None = None) -> solar
 def _Clock(page: str, run: str, start_ms: float, duration_ms: float) -> None: ...
 
 
+@solara.component_vue("conditions.vue")
+def _Conditions(label: str, rows: list[tuple[str, str]]) -> None: ...
+
+
 @solara.component
 def Pictures(result: Result, pinned: Result | None = None, pointer: Pointer | None = None) -> None:
     """The first picture large and the others small, with a pinned result beside them on the same axes."""
@@ -114,7 +118,7 @@ def Pictures(result: Result, pinned: Result | None = None, pointer: Pointer | No
             if pinned:
                 _Column(both[0], "Pinned", differences(pinned, result), page).key("pinned")
             label = "Now" if pinned else ""
-            _Column(both[-1], label, differences(result, pinned or result), page, pointer).key("now")
+            _Column(both[-1], label, differences(result, pinned) if pinned else {}, page, pointer).key("now")
         # The spikes of the first timed picture name the run, so the clock goes on when other things change.
         if timed := [picture for each in both for picture in each.pictures if picture.timed][::-1]:
             spikes = next(picture for picture in timed if picture.title == "Spikes").layers[0].marks
@@ -126,15 +130,15 @@ def Pictures(result: Result, pinned: Result | None = None, pointer: Pointer | No
 
 
 @solara.component
-def _Column(result: Result, label: str, differs: str, page: str, pointer: Pointer | None = None) -> None:
+def _Column(
+    result: Result, label: str, differs: dict[str, str], page: str, pointer: Pointer | None = None
+) -> None:
     main, *others = result.pictures
     headline, *facts = result.words or [result.status if label else ""]
     with solara.Div(classes=["tp-result", *([f"tp-{label.lower()}"] if label else [])]):
         with solara.Div(classes=["tp-words"]):
             if label:
-                with solara.Div(classes=["tp-conditions"], attributes={"title": differs}).key("conditions"):
-                    solara.Text(label, classes=["tp-tag"])
-                    solara.Text(differs or "Nothing else was set or done")
+                _Conditions(label=label, rows=list(differs.items())).key("conditions")
             if headline:
                 solara.Text(headline, classes=["tp-verdict"]).key("verdict")
             if facts:

@@ -125,7 +125,7 @@ module.exports = {
       if (this.typing) [[9, 0], [0, 9]].forEach(([x, y]) => { pen.moveTo(here[0] - x, here[1] - y); pen.lineTo(here[0] + x, here[1] + y); });
       pen.stroke();
       pen.restore();
-      if (marksOf("turn").length) paintTurns(pen, marksOf("turn"), at);
+      this.lens = marksOf("turn").length ? paintTurns(pen, marksOf("turn"), at) : null;
     },
     flip(name, on) {
       this.shared.chosen.set(name, on);

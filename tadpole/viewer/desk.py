@@ -1,10 +1,12 @@
 """What one browser tab holds, and what its buttons do. Nothing here draws."""
 
+import re
 import threading
 import time
 from collections.abc import Callable, Mapping
 from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass
+from itertools import count
 from typing import Any, NamedTuple
 
 import solara
@@ -18,6 +20,7 @@ from tadpole.viewer.worker import Worker
 
 Settings = Mapping[str, Any]
 _SHORTEST_FRAME_S = 0.06
+FILE = "File "  # starts the name of a scene that came from a file
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,6 +32,11 @@ class Scene:
     frame: str
     groups: list[Group]
     start: Callable[[Settings], Show]
+
+    @property
+    def saved(self) -> object:
+        """What a file held, if the scene came from one."""
+        return None
 
     @property
     def controls(self) -> list[Control]:
@@ -58,6 +66,22 @@ class Desk:
         self.pinned: Result | None = None
         self.choose(next(iter(scenes)))
 
+    @property
+    def is_busy(self) -> bool:
+        """Whether work is under way whose result will take the place of this one."""
+        return False
+
+    @property
+    def can_step(self) -> bool:
+        return self.run.running and not self.is_busy
+
+    def add_file(self, name: str, scene: Scene) -> None:
+        """Choose the scene of a file. Two files of one name both stay in the list."""
+        for number in count(1):
+            title = FILE + name + f" ({number})" * (number > 1)
+            if self.scenes.setdefault(title, lambda: scene)().saved == scene.saved:
+                return self.choose(title)
+
     def choose(self, name: str) -> None:
         scene = self.scenes[name]()
         run = Run(scene.start(scene.settings))
@@ -80,10 +104,22 @@ class Desk:
         self.refresh()
 
     def play(self) -> None:
-        self.playing = True
-        self._take_ticks()
+        self.playing = self.can_step
+        if self.playing:
+            self._take_ticks()
+        elif not self.is_busy:
+            self._ended("", "")
+
+    def pause(self) -> None:
+        if self.is_busy:  # the work goes on, and its result will not be played
+            self.playing = False
+            self.refresh()
+        else:
+            self.stop()
 
     def step(self) -> None:
+        if not self.can_step:
+            return
         self.playing = False
         with self.lock:
             self.run.ticks_owed += self.run.show.frames[self.frame]
@@ -114,9 +150,20 @@ class Desk:
             try:
                 action(*given, *more)
             except InputError as error:
-                self.tell(Notice(str(error)))
+                self.tell(Notice(self.in_own_words(str(error))))
 
         return attempt
+
+    def in_own_words(self, message: str) -> str:
+        """A message of the library, with the page's names for the keys that it mentions."""
+        message = re.sub(r"^(With this change|In the changed model)[,:] | \(physiology\.\w+\)", "", message)
+        message = re.sub(r"\bbarriers\.drawn_(\d+)(\.shape)?", r"your wall \1", message)
+        message = re.sub(r"\bcues\.pipette_(\d+)(\.\w+)?", r"your pipette \1", message)
+        for control in sorted(self.scene.controls, key=lambda control: -len(control.key)):
+            if re.search(r"[._\d]", control.key):  # and so is no plain word
+                key = rf"(?<![\w.]){re.escape(control.key)}(?!\w|\.\w)"
+                message = re.sub(key, f"“{control.label}”".replace("\\", r"\\"), message)
+        return message[:1].upper() + message[1:] if message.startswith("your ") else message
 
     def refresh(self, everything: bool = True) -> None:
         with self.lock:
@@ -132,8 +179,10 @@ class Desk:
         self.guarded(self.run.catch_up)()
 
     def _result(self) -> Result:
-        values = {control.label: control.words(self.settings[control.key]) for control in self.scene.controls}
-        return Result(self.run.status, self.run.pictures, {"Scene": self.name} | values)
+        return Result(self.run.status, self.run.pictures, {"Scene": self.name} | self._conditions())
+
+    def _conditions(self) -> dict[str, Any]:
+        return {control.label: control.words(self.settings[control.key]) for control in self.scene.controls}
 
     def _halt(self) -> None:
         self.worker.stop()
@@ -173,5 +222,6 @@ class Desk:
         if problem:
             self.playing = False
         if problem or warnings:
-            self.notice = Notice(problem or warnings)
+            earlier = [self.notice.text] if self.notice and not problem else []
+            self.notice = Notice(" ".join([*earlier, self.in_own_words(problem or warnings)]))
         self.refresh()

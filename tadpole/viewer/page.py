@@ -10,6 +10,7 @@ import solara
 from mesa.visualization.utils import update_counter
 from reacton.core import get_render_context
 
+from tadpole.errors import InputError
 from tadpole.viewer.canvas import STYLE, Pictures, Pointer
 from tadpole.viewer.controls import Group, Input, OneOf
 from tadpole.viewer.desk import Desk
@@ -19,14 +20,19 @@ from tadpole.viewer.run import Show
 Sections = Mapping[str, solara.Element]  # by heading
 
 
-def Button(label: str, action: Callable[[], Any], kind: str = "plain", **attributes: Any) -> solara.Element:
-    """A button whose words are its name. `aria_pressed=True` sets the attribute aria-pressed."""
+def Button(
+    label: str, action: Callable[[], Any], kind: str = "plain", enabled: bool = True, **attributes: Any
+) -> solara.Element:
+    """A button whose words are its name. `aria_pressed=True` sets the attribute aria-pressed.
+
+    One that is not enabled keeps its place, and the focus, which HTML's own `disabled` would take from it.
+    """
     named = {
-        name.replace("_", "-"): str(v).lower() if isinstance(v, bool) else v for name, v in attributes.items()
+        name.replace("_", "-"): str(value).lower() if isinstance(value, bool) else value
+        for name, value in {**attributes, "aria_disabled": not enabled}.items()
     }
-    return _Button(label, action, kind, named).key(
-        f"button {kind if kind in ('play', 'pin') else label}"
-    )  # so it keeps the focus
+    key = kind if kind in ("play", "pin") else label  # these two change their words
+    return _Button(label, action if enabled else lambda: None, kind, named).key(f"button {key}")
 
 
 @solara.component
@@ -67,7 +73,7 @@ def Layout(
     sections: Sections,
     opened: solara.Reactive[str],
     tools: list[solara.Element],
-    finish: Callable[[], None] | None = None,
+    finish: solara.Element | None = None,
     pointer: Pointer | None = None,
     card: solara.Element | None = None,
 ) -> None:
@@ -98,27 +104,29 @@ def Layout(
 
 
 @solara.component
-def _Bar(desk: Desk, finish: Callable[[], None] | None) -> None:
+def _Bar(desk: Desk, finish: solara.Element | None) -> None:
     desk.changes.get()
-    run, guarded = desk.run, desk.guarded
-    can_step = run.running and (run.begun or finish)  # the first screen offers only Play
+    run = desk.run
     with solara.Div(classes=["tp-bar"]):
-        if run.running:
-            Button(*(("Pause", desk.stop) if desk.playing else ("Play", desk.play)), "play")
-        if can_step:
-            Button("Step", desk.step)
+        if desk.playing:
+            Button("Pause", desk.pause, "play")
+        else:
+            Button("Play", desk.play, "play", desk.can_step)
+        Button("Step", desk.step, enabled=desk.can_step)
         if finish:
-            Button("Finish", guarded(finish), title="Grow the whole animal at once")
-        if run.begun:
-            Button("Reset", guarded(desk.reset), title="Start again, with the same seed and settings")
-        if run.begun or desk.pinned:
-            title = "Keep this result in sight, to compare it with the next"
-            Button(
-                *(("Unpin", desk.unpin) if desk.pinned else ("Pin to compare", desk.pin)), "pin", title=title
-            )
-        if can_step:
-            lengths = OneOf("frame", "A frame is", "What one Step does.", list(run.show.frames))
-            Input(lengths, desk.frame, desk.set_frame).key("frame")
+            solara.Div(children=[finish]).key("finish")
+        again = "Start again, with the same seed and settings"
+        Button("Reset", desk.guarded(desk.reset), enabled=run.begun, title=again)
+        keep = "Keep this result in sight, to compare it with the next"
+        if desk.pinned:
+            Button("Unpin", desk.unpin, "pin", title=keep)
+        else:
+            Button("Pin to compare", desk.pin, "pin", run.begun, title=keep)
+        frames = {run.show.frame_words(name): name for name in run.show.frames}
+        lengths = OneOf("frame", "A frame is", "What one Step does.", list(frames))
+        Input(lengths, run.show.frame_words(desk.frame), lambda words: desk.set_frame(frames[words])).key(
+            "frame"
+        )
         _Status(desk).key("status")
 
 
@@ -164,13 +172,21 @@ def Change(desk: Desk, settings: Mapping[str, Any], note: str = "A change starts
     solara.Text(note, classes=["tp-caption"])
     for group in desk.scene.groups:
         _Group(desk, group, settings, desk.run).key(f"{desk.name} {group.title}")
-    if settings != desk.scene.settings:
-        Button("Restore this scene", desk.guarded(desk.choose, desk.name), "link")
+    Button(
+        "Restore this scene", desk.guarded(desk.choose, desk.name), "link", settings != desk.scene.settings
+    )
 
 
 @solara.component
 def _Group(desk: Desk, group: Group, settings: Mapping[str, Any], run: object) -> None:
     page, set_page = solara.use_state(next(iter(group.pages)))
+
+    def change(key: str, value: Any) -> None:
+        try:
+            desk.change(key, value)
+        except ValueError as error:
+            raise InputError(desk.in_own_words(str(error))) from None
+
     with solara.Div(attributes={"role": "group", "aria-label": group.title}):
         if group.title:
             solara.v.Html(tag="h3", children=[group.title])
@@ -179,7 +195,7 @@ def _Group(desk: Desk, group: Group, settings: Mapping[str, Any], run: object) -
                 OneOf("page", group.chooser, "Chooses the controls below.", list(group.pages)), page, set_page
             )
         for control in group.pages[page]:
-            Input(control, settings[control.key], partial(desk.change, control.key), run).key(control.key)
+            Input(control, settings[control.key], partial(change, control.key), run).key(control.key)
 
 
 @solara.component

@@ -123,14 +123,27 @@ function arrow(pen, x0, y0, x1, y1) {
   pen.stroke();
 }
 
+// A place for the lens that lies within the axes and leaves the cone in sight, ahead of it if there is room.
+function placeLens(tipX, tipY, forward, wanted, { left, top, w, h }) {
+  const within = (value, low, high) => Math.min(Math.max(value, low), high);
+  for (let radius = Math.min(wanted, h / 2 - 1, w / 2 - 1); radius > 8; radius -= 4) {
+    const away = radius + 30;
+    for (const [x, y] of [[forward, 0], [-forward, 0], [0, -1], [0, 1], [1, 1], [1, -1], [-1, 1], [-1, -1]]) {
+      const cx = within(tipX + away * x, left + radius + 1, left + w - radius - 1);
+      const cy = within(tipY + away * y, top + radius + 1, top + h - radius - 1);
+      if (Math.hypot(cx - tipX, cy - tipY) >= radius + 12) return { cx, cy, radius };
+    }
+  }
+  return null;
+}
+
 // A lens beside a cone. Its heading runs through the middle, and each turn pulls that to one side.
 function paintTurns(pen, turns, at) {
   const [x, y, dx, dy] = turns[0].values, tipX = at.x(x), tipY = at.y(y);
   if (x < at.x0 || x > at.x1 || y < at.y0 || y > at.y1) return;
-  const radius = Math.min(Math.max(92, 12 * turns.length + 30), at.h / 2 + 16);
-  const ahead = tipX + (radius + 30) * (dx < 0 ? -1 : 1); // where it hides none of the trail
-  const cx = radius < ahead && ahead < at.left + at.w - radius ? ahead : 2 * tipX - ahead;
-  const cy = Math.max(Math.min(tipY, at.top + at.h - radius), radius + 1);
+  const lens = placeLens(tipX, tipY, dx < 0 ? -1 : 1, Math.max(92, 12 * turns.length + 30), at);
+  if (!lens) return;
+  const { cx, cy, radius } = lens;
   Object.assign(pen, { strokeStyle: INK, fillStyle: "#fff", lineWidth: 1, lineCap: "round", textBaseline: "middle" });
   pen.beginPath();
   pen.moveTo(tipX, tipY);
@@ -161,6 +174,7 @@ function paintTurns(pen, turns, at) {
     pen.restore();
   });
   pen.restore();
+  return lens;
 }
 
 function paintAxes(pen, picture, at) {

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Literal, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -82,11 +82,11 @@ class Picture:
 
 @dataclass(frozen=True, eq=False)
 class Result:
-    """All that a page shows of a run. The `conditions` are what was set and done, in words."""
+    """All that a page shows of a run. The `conditions` are what was set and done, by label or by key."""
 
     status: str
     pictures: list[Picture]
-    conditions: Mapping[str, str] = field(default_factory=dict)
+    conditions: Mapping[str, Any] = field(default_factory=dict)
     words: Sequence[str] = ()  # a headline, and the facts behind it
 
 

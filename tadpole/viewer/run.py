@@ -21,6 +21,9 @@ class Show(ABC):
     def running(self) -> bool:
         return self.model.running
 
+    def frame_words(self, frame: str) -> str:
+        return frame
+
     def advance(self, ticks: int) -> int:
         """Take a short stretch of at most this many ticks, and say how many that was."""
         self.model.step()
@@ -34,10 +37,10 @@ class Show(ABC):
 class Run:
     """A show, its last pictures, and the ticks that have been asked of it."""
 
-    def __init__(self, show: Show) -> None:
+    def __init__(self, show: Show, begun: bool = False) -> None:
         self.show = show
         self.status, self.pictures = show.portray()
-        self.ticks_owed, self.begun, self._broken = 0, False, False
+        self.ticks_owed, self.begun, self._broken = 0, begun, False
 
     @property
     def running(self) -> bool:

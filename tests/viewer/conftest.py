@@ -1,5 +1,6 @@
 import os
 import re
+import runpy
 import shutil
 import signal
 import subprocess
@@ -10,7 +11,9 @@ from urllib.parse import urlsplit
 
 import pytest
 
-PATIENCE_S = 150  # a busy machine may have to compile every kernel first
+import tadpole
+
+PATIENCE_S = int(os.environ.get("TADPOLE_PATIENCE_S", 150))  # a busy machine may have to compile every kernel first
 BROWSERS = ("chromium", "chromium-browser", "google-chrome")
 QUIET = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update"]
 NO_INTERNET = "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"
@@ -91,6 +94,9 @@ class Tab:
     def press(self, name):
         self.page.get_by_role("button", name=name, exact=True).click()
 
+    def can_press(self, name, can=True):
+        self.page.get_by_role("button", name=name, exact=True, disabled=not can).wait_for()
+
     def enter(self, label, text):
         box = self.page.get_by_role("textbox", name=label)
         box.fill(text)
@@ -124,7 +130,7 @@ class Tab:
 
     @property
     def tick(self):
-        found = re.match(r"Tick ([\d,]+)", self.page.locator(".tp-status").inner_text())
+        found = re.search(r"[Tt]ick ([\d,]+)", self.page.locator(".tp-status").inner_text())
         return int(found[1].replace(",", "")) if found else 0
 
     def reaches(self, tick):
@@ -185,6 +191,28 @@ class Tab:
         self.sees(text)
         self.page.locator(".tp-progress progress").wait_for(state="detached")
 
+    def upload(self, path):
+        """Open a file, and wait until it is the scene."""
+        self.open("Keep and open")
+        scene = self.page.get_by_role("combobox", name="Scene")
+        before = scene.input_value()
+        self.page.locator(".tp-upload input").set_input_files(path)
+        self.until(lambda: scene.input_value() != before, "the file's scene")
+
+    def differences(self, column):
+        rows = self.page.locator(f".tp-{column} .tp-differs").all_text_contents()
+        return dict(row.split(": ", 1) for row in rows)
+
+    def repeat(self):
+        """What the page's script makes, when it is run in the present folder."""
+        self.open("Keep and open")
+        shutil.copy(self.download("Model file"), "model.toml")
+        return runpy.run_path(shutil.copy(self.download("Script"), "experiment.py"))
+
+    def animal(self):
+        self.open("Keep and open")
+        return tadpole.load(self.download("Animal"))
+
     def picture_other_than(self, *others):
         self.until(lambda: self.picture() not in others, "the picture to change")
         return self.picture()
@@ -211,7 +239,7 @@ def browser():
 def context(browser):
     """Closed with its module, since Playwright's event loop would get in the way of other tests."""
     with browser() as chromium:
-        yield chromium.new_context(viewport={"width": 1366, "height": 768}, reduced_motion="reduce")
+        yield chromium.new_context(viewport={"width": 1280, "height": 800}, reduced_motion="reduce")
 
 
 @pytest.fixture(scope="module")

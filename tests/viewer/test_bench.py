@@ -13,18 +13,19 @@ from hypothesis import strategies as st
 import tadpole
 from tadpole.anatomy.anatomy import draw_anatomy
 from tadpole.progress import progress_bar
-from tadpole.viewer.cord import outcome
-from tadpole.viewer.cord.ask import last_turns
+from tadpole.viewer.cord import outcome, tools
+from tadpole.viewer.cord.cones import last_turns
+from tadpole.viewer.cord.factors import times
 from tadpole.viewer.cord.page import cord_subject
 from tadpole.viewer.cord.script import script
-from tadpole.viewer.cord.setup import Setup, times
+from tadpole.viewer.cord.setup import Setup
 from tadpole.viewer.picture import Spot
 from tadpole.viewer.worker import Worker
 
 
 def use(bench, tool, *places):
     bench.take(tool)
-    bench.guarded(bench.point)([Spot(x, y, 50, 50) for x, y in places])
+    bench.guarded(tools.use, bench)([Spot(x, y, 50, 50) for x, y in places])
     bench.worker.wait()
 
 
@@ -115,9 +116,9 @@ def test_a_refused_experiment_keeps_the_result_and_the_protocol(brief_cord):
     use(bench, "Touch", (600, -130))
     before = bench.outcome, bench.plan
     use(bench, "Silence", (600, -5), (700, 5))
-    assert "no cell has" in bench.notice.text
+    assert "No soma lies in the box x 600 to 700" in bench.notice.text
     assert (bench.outcome, bench.plan) == before
-    bench.set_touch("time_ms", 500.0)
+    bench.prepare("touch", "time_ms", 500.0)
     use(bench, "Touch", (600, 130))
     assert "the run ends at 80 ms" in bench.notice.text
     assert (bench.outcome, bench.plan) == before
@@ -140,7 +141,8 @@ def test_a_saved_animal_shows_its_run_and_its_script_starts_from_the_file(small_
     assert bench.result.words[0] == small_animal.swimming.verdict.sentence
     assert repeated(bench) == bench.animal() == small_animal
     use(bench, "Cut", (650, 100), (660, 30))
-    assert repeated(bench) == bench.animal() == tadpole.lesion(small_animal, "LINESTRING (650 100, 660 30)")
+    cut, shown = tadpole.lesion(small_animal, "LINESTRING (650 100, 660 30)"), bench.animal()
+    assert repeated(bench) == shown == tadpole.simulate(cut, duration=120, record=shown.swimming.traces.cell)
     bench.change("seed", 5)
     bench.worker.wait()
     assert repeated(bench) == bench.animal() != small_animal
@@ -150,7 +152,7 @@ def test_an_imported_connectome_can_be_asked_and_touched_but_not_grown(small_ani
     tadpole.export_animal(small_animal, "csv", "tables")
     animal = tadpole.import_connectome("tables/cells.csv", "tables/connections.csv", model=brief_cord)
     bench = cord_subject(animal=animal).desk()
-    assert bench.tools == ["Ask", "Touch", "Silence", "Cut"]
+    assert list(bench.tools) == ["Ask", "Touch", "Silence", "Cut"]
     use(bench, "Ask", (animal.cells.x_um[7], animal.cells.y_um[7]))
     assert f"Targets {(animal.connectome.pre == 7).sum()}" in [row.label for row in bench.answer.rows]
     use(bench, "Touch", (600, 130))

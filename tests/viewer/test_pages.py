@@ -101,7 +101,13 @@ def downloaded(tab):
 def test_the_first_screen_is_calm_and_play_works_from_the_keyboard(shared_tab):
     tab = shared_tab
     assert tab.page.get_by_role("img").count() == 1
-    assert tab.page.get_by_role("button").all_inner_texts() == ["Change", "Keep and open", "Play", "Layers"]
+    assert tab.page.get_by_role("button", disabled=True).all_inner_texts() == [
+        "Reset",
+        "Pin to compare",
+        "Touch",
+        "Silence",
+        "Cut",
+    ]
     tab.open("Change")
     tab.choose("A frame is", "1 tick")  # so that growth cannot end before a busy browser pauses it
     tab.page.get_by_role("button", name="Play").press("Enter")
@@ -152,7 +158,7 @@ def test_change_a_cue_a_barrier_a_rule_and_draw_a_wall(tab, grow):
     tab.open("Change")
     tab.choose("For", "RB alone")
     tab.enter("Cue rc, RB", "0.5")
-    tab.sees("Restore this scene")
+    tab.can_press("Restore this scene")
     tab.page.get_by_role("checkbox", name="Barrier roof").click()
     tab.enter("veer.bias_rad", "-0.004")
     tab.enter("Noise, RB", "a lot")
@@ -204,7 +210,6 @@ def test_experiment_and_keep_a_script_that_gives_the_same_animal(tab, grow):
 
     tab.take("Cut")
     tab.draw((650, 110), (660, 10))
-    tab.page.get_by_role("button", name="Regrow").wait_for()
     tab.done("Cut (6")
     tab.page.get_by_role("checkbox", name="Dead tracts guide").click()
     tab.press("Regrow")
@@ -293,7 +298,7 @@ def test_compare_two_results_on_the_same_axes(tab, grow):
 def test_a_rule_that_raises_and_bad_files_are_told_and_lose_nothing(tab, grow):
     tab.open("Change")
     tab.enter("veer.fails_at_um", "30")
-    tab.sees("Restore this scene")
+    tab.can_press("Restore this scene")
     tab.press("Play")
     tab.page.get_by_role("alert").filter(has_text="too far").wait_for()
     tab.until(lambda: tab.tick >= 30, "what grew before the error")
@@ -340,7 +345,7 @@ def test_the_other_pages_step_change_and_reset_in_a_tab_of_their_own(server, ope
         tab.enter("Seed", "1,5")
         tab.sees("Give a whole number from 0")
         tab.enter(label, value)
-        tab.sees("Restore this scene")
+        tab.can_press("Restore this scene")
         tab.until(lambda: not tab.page.get_by_role("alert").count(), "the message to go")
     assert shared_tab.page.locator(".tp-page").inner_text() == elsewhere
     assert server.complaints + tab.complaints == []

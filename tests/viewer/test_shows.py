@@ -13,6 +13,7 @@ import solara
 
 import tadpole
 from tadpole.model.load import built_in_models
+from tadpole.model.options import option_keys
 from tadpole.viewer.canvas import CanvasWidget
 from tadpole.viewer.cord.page import cord_subject
 from tadpole.viewer.cues import cues_subject
@@ -40,7 +41,7 @@ def points(marks):
 def test_stepping_to_the_end_gives_the_axons_and_figures_of_grow(short_cord):
     bench = cord_subject(short_cord).desk()
     edits = {"fasciculation.primary": 0.3, "fasciculation.secondary": -0.1, "fasciculation.range_um": 2.0}
-    for key, value in (edits | {"seed": 2, "gaps": 25.0}).items():
+    for key, value in (edits | {"seed": 2} | option_keys(short_cord, barrier_gaps=25.0)).items():
         bench.change(key, value)
     run = played(bench, "500 ticks")
     animal = tadpole.grow(tadpole.load_model(short_cord, edits), seed=2, barrier_gaps=25)

@@ -1,176 +1,171 @@
 """The desk of a tissue: ask about it, change it, experiment on it, and keep the result."""
 
-from collections.abc import Sequence
+import math
+from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-import shapely
-
 import tadpole
-from tadpole.anatomy.cells import side_named, somata_um
 from tadpole.animal.animal import Animal
-from tadpole.errors import InputError
-from tadpole.injury.model import RegrowthModel
+from tadpole.model.physiology import Physiology
 from tadpole.procedure import Stage
-from tadpole.viewer.cord.activity import voltages
-from tadpole.viewer.cord.ask import Answer, Row, Thing, about_cell, about_cone, cell_name, thing_at
-from tadpole.viewer.cord.outcome import Outcome, Wired, carry_out, growth_causes, wire
-from tadpole.viewer.cord.protocol import Protocol, Touch, line_words
-from tadpole.viewer.cord.scenes import FILE, TissueScene, close_up, opened_scene
-from tadpole.viewer.cord.show import AnimalShow, CordShow, RegrowthShow, TissueShow
+from tadpole.viewer.cord.ask import Answer, Row, Thing
+from tadpole.viewer.cord.asking import Asking, moved
+from tadpole.viewer.cord.cones import about_cone
+from tadpole.viewer.cord.drawn import Pipette
+from tadpole.viewer.cord.growing import CordShow, RegrowthShow
+from tadpole.viewer.cord.outcome import Outcome, Wired, with_activity
+from tadpole.viewer.cord.protocol import Protocol, Touch
+from tadpole.viewer.cord.scenes import TissueScene, opened_scene
+from tadpole.viewer.cord.show import TissueShow
+from tadpole.viewer.cord.state import State, at_first, caught_up, finished, regrowing
 from tadpole.viewer.desk import Desk, Notice, Scenes, Settings
-from tadpole.viewer.picture import Layer, Marks, Picture, Result, Spot
+from tadpole.viewer.picture import Result
 from tadpole.viewer.run import Run
-from tadpole_base.values import Bools
 
-Place = tuple[float, float]
-_WATCHED = 4  # cells whose voltage is shown
-_SOMA_UM = 2.0  # a wall this near to a soma's centre is over it
+_MOVED = (
+    "This change also moved {:,} of the {:,} somata, since cells are scattered over the ground that "
+    "barriers leave free."
+)
 
 
 class Bench(Desk):
-    """`settings` and `protocol` are those of the result on the page; `plan` has those that are being tried.
+    """The `state` is the result on the page, and the `plan` is what is being tried.
 
     Only work that succeeds changes the result, so a mistake, or Stop, loses nothing.
     """
 
     scene: TissueScene
+    state: State
+    answer: Answer | None
 
     def __init__(self, scenes: Scenes) -> None:
-        self.protocol, self.tool, self.adds_touches = Protocol(), "Ask", False
-        self.stages: list[Wired] = []
-        self.outcome: Outcome | None = None  # once the animal is finished
-        self.answer: Answer | None = None
+        self.tool, self.adds_touches, self.pipette = "Ask", False, Pipette()
         self._wanted: tuple[Settings, Protocol] | None = None
-        self._asked: Thing | None = None
-        self._clicked: list[int] = []
         super().__init__(scenes)
 
     @property
     def show(self) -> TissueShow:
-        assert isinstance(self.run.show, TissueShow)
-        return self.run.show
+        return self.state.show
+
+    @property
+    def outcome(self) -> Outcome | None:
+        return self.state.outcome
+
+    @property
+    def stages(self) -> Sequence[Wired]:
+        return self.state.stages
 
     @property
     def plan(self) -> tuple[Settings, Protocol]:
-        return self._wanted or (self.settings, self.protocol)
+        return self._wanted or (self.settings, self.state.protocol)
 
     @property
-    def tools(self) -> list[str]:
-        """What the mouse can do now."""
-        tools = ["Ask", *["Wall"] * bool(self.scene.groups)]
-        if self.outcome is None:
-            return tools
-        return [*tools, *["Touch", "Silence"] * bool(self.outcome.animal.model.physiology), "Cut"]
+    def is_busy(self) -> bool:
+        return self._wanted is not None
+
+    @property
+    def is_regrowing(self) -> bool:
+        return isinstance(self.show, RegrowthShow)
+
+    @property
+    def physiology(self) -> Physiology | None:
+        opened = self.scene.setup.opened
+        return self.show.description.physiology or (opened.physiology if opened else None)
+
+    @property
+    def tools(self) -> dict[str, bool]:
+        """What the mouse can do to this tissue, and whether it can now."""
+        grows, is_done = bool(self.scene.groups), self.outcome is not None
+        tools = {"Ask": True} | ({"Wall": True} if grows else {})
+        if grows and self.show.description.has_clock:
+            tools["Pipette"] = self.run.running and not self.stages
+        if self.physiology:
+            tools |= {"Touch": is_done, "Silence": is_done}
+        return tools | {"Cut": is_done}
+
+    @property
+    def can_finish(self) -> bool:
+        return self.outcome is None and not self.is_busy
 
     @property
     def can_regrow(self) -> bool:
-        animal = self.outcome and self.outcome.animal
-        return bool(animal and animal.axons and animal.injuries and not animal.injuries[-1].regrowth)
+        """Whether the last injury, done or planned, is a lesion."""
+        if not self.stages or (grown := self.stages[0].animal).axons is None:
+            return False
+        if planned := self.plan[1].injuries:
+            return planned[-1].function == "lesion"
+        return bool(grown.injuries) and not grown.injuries[-1].regrowth
 
     # Scenes and settings
 
     def choose(self, name: str) -> None:
         scene = self.scenes[name]()
         assert isinstance(scene, TissueScene)
-        opened = scene.setup.opened
-        run = Run(AnimalShow(opened) if opened else scene.start(scene.settings))
-        outcome = Outcome.of(opened, Protocol()) if opened else None
+        state = at_first(scene)
         self._halt()
         with self.lock:
             self.name, self.scene, self.frame = name, scene, scene.frame
-            self.touch, self._asked, self._clicked = Touch.usual(scene.setup.model), None, []
-            self.stages = [Wired(growth_causes(scene.settings), opened)] if opened else []
-            self._settle(scene.settings, Protocol(), run, outcome)
+            self.state, self.asking = state, Asking()
+            self.touch, self.pipette = Touch.usual(self.physiology), Pipette()
+            self._settle(state)
         self.refresh()
 
     def open(self, path: Path, name: str) -> None:
         """Make a scene of an animal's file, which the user knows by this name."""
-        try:
-            scene = opened_scene(tadpole.load(path), name)
-        except InputError as error:
-            raise InputError(str(error).replace(str(path), name)) from None
-        self.scenes[FILE + name] = lambda: scene
-        self.choose(FILE + name)
+        self.add_file(name, opened_scene(tadpole.load(path), name))
 
     def change(self, key: str, value: Any) -> None:
         """A finished animal is grown again at once, and gets the same experiments."""
-        settings, protocol = {**self.plan[0], key: value}, self.plan[1]
-        if self.outcome is None and protocol == Protocol():
+        settings = {**self.plan[0], key: value}
+        if not self.stages:
             self._begin(settings, Run(self.scene.start(settings)))
         else:
             self.scene.setup.model_for(settings)  # a refusal belongs at its control
-            self._attempt(settings, protocol)
+            self._attempt(settings, self.plan[1])
 
     def reset(self) -> None:
         return super().reset() if self.scene.groups else self.choose(self.name)
 
     def finish(self) -> None:
-        self._attempt(*self.plan)
+        if self.can_finish:
+            self._attempt(*self.plan)
 
-    def build_wall(self, start: Place, end: Place, over_somata: bool = False) -> None:
-        (x0, y0), (x1, y1), cells = start, end, self.show.cells
-        corners, somata = [start, end], somata_um(cells)
-        if self.show.description.tissue.sides == 2:  # a barrier is given for one side, and mirrored
-            midline = [(round(x0 + (x1 - x0) * y0 / (y0 - y1), 1), 0.0)] if y0 * y1 < 0 else []
-            corners, somata[:, 1] = [(x0, abs(y0)), *midline, (x1, abs(y1))], np.abs(somata[:, 1])
-        apart_um = shapely.distance(shapely.LineString(corners), shapely.points(somata))
-        under = np.flatnonzero((apart_um <= _SOMA_UM) & self.show.chosen)
-        if over_somata or not len(under):
-            if apart_um.min() < 1e-6:  # a soma's very centre would be on neither side
-                corners = [(round(x + 0.01, 2), round(y + 0.003, 3)) for x, y in corners]
-            return self.change("walls", (*self.plan[0]["walls"], shapely.LineString(corners).wkt))
-        more = f", and {len(under) - 1:,} more" * (len(under) > 1)
-        words = (
-            f"That wall lies over the soma of {cell_name(cells, under[0])}{more}, so it was not built. "
-            "Draw it beside the cells. If you build it anyway, the cells stay where they are."
-        )
-        return self.tell(Notice(words, ("Build it anyway", lambda: self.build_wall(start, end, True))))
+    def open_pipette(self, pipette: Pipette) -> None:
+        """Grow again as far as now, with the pipette in the model, so that a script can repeat it."""
+        (settings, protocol), was_playing, before = self.plan, self.playing, self.show
+        if not (isinstance(before, CordShow) and self.tools.get("Pipette")):
+            return
+        self._halt()
+        pipette = replace(pipette, on_h=math.ceil(1000 * before.time_h - 1e-6) / 1000)
+        settings = {**settings, "pipettes": (*settings["pipettes"], pipette)}
+        job = partial(caught_up, self.state, self.scene, settings)
+        self._work("Placing the pipette", settings, protocol, job, plays=was_playing)
 
     # The mouse
 
     def take(self, tool: str) -> None:
-        self.tool = tool
+        self.tool = tool if self.tools.get(tool) else self.tool
         self.refresh()
 
-    def name_at(self, spot: Spot) -> str:
-        with self.lock:
-            thing = thing_at(self.show, spot)
-        return thing.name if thing else ""
-
-    def point(self, spots: Sequence[Spot]) -> None:
-        """Use the tool at one spot, or from one to another. A click with a tool that drags asks."""
-        start, end = ((round(spot.x, 1), round(spot.y, 1)) for spot in (spots[0], spots[-1]))
-        protocol = self.plan[1]
-        if self.tool == "Touch":
-            earlier = protocol.touches if self.adds_touches else ()
-            self.experiment(touches=(*earlier, replace(self.touch, x_um=end[0], y_um=end[1])), runs=True)
-        elif self.tool == "Ask" or start == end:
-            self._ask(spots[0])
-        elif self.tool == "Wall":
-            self.build_wall(start, end)
-        elif self.tool == "Silence":
-            box = *map(min, start, end), *map(max, start, end)
-            self.experiment(silent_regions=(*protocol.silent_regions, box), runs=True)
-        else:
-            cut = Stage("lesion", {"cut": shapely.LineString([start, end]).wkt})
-            self.experiment(injuries=(*protocol.injuries, cut))
-
-    def forget(self) -> None:
-        self._asked = None
-        self.refresh(everything=False)
-
-    # Experiments
-
-    def set_touch(self, key: str, value: Any) -> None:
-        """Prepare the next touch."""
+    def prepare(self, what: str, key: str, value: Any) -> None:
+        """Set a value of the next touch, or of the next pipette."""
         if key == "adds":
             self.adds_touches = value
         else:
-            self.touch = replace(self.touch, **{key: value})
+            setattr(self, what, replace(getattr(self, what), **{key: value}))
         self.refresh()
+
+    def ask(self, thing: Thing | None) -> None:
+        cell, outcome = self.asking.ask(thing), self.outcome
+        if cell is not None and outcome and outcome.simulation and cell not in outcome.recorded:
+            self._attempt(*self.plan)  # the run was too large to keep every voltage
+        else:
+            self.refresh(everything=False)
+
+    # Experiments
 
     def experiment(self, **changes: Any) -> None:
         """Change the protocol, and carry it out."""
@@ -179,86 +174,65 @@ class Bench(Desk):
 
     def regrow(self, **options: Any) -> None:
         """Let the stumps grow as agents. When they have ended, the rest of the protocol follows."""
-        settings, injured = self.settings, self.stages[-1].animal
-        call = Stage("regrow", {"seed": settings["seed"]} | {k: v for k, v in options.items() if v})
-        protocol = replace(self.protocol, injuries=(*self.protocol.injuries, call))
-        rules = self.scene.setup.rules_for(settings)
-
-        def prepare(_: object) -> Run:
-            return Run(RegrowthShow(RegrowthModel(injured, rules=rules, **call.arguments)))
-
-        def watch(run: Run) -> None:
-            self._settle(settings, protocol, run, None)
-            self.playing = True
-
-        self._halt()
-        self.worker.start("Finding the stumps", prepare, watch)
-        self.refresh()
-
-    # What is kept
-
-    def calls(self) -> list[Stage]:
-        """What was done to the grown animal, in order."""
-        if not (self.outcome and (run := self.outcome.simulation)):
-            return list(self.protocol.injuries)
-        record = {"record": self.outcome.watched(self._clicked)}
-        return [*self.protocol.injuries, replace(run, arguments={**run.arguments, **record})]
+        if not self.can_regrow:
+            return
+        settings, protocol = self.plan
+        call = Stage("regrow", {name: value for name, value in options.items() if value})
+        protocol = replace(protocol, injuries=(*protocol.injuries, call))
+        job = partial(regrowing, self.state, self.scene, settings, protocol)
+        self._work("Finding the stumps", settings, protocol, job, plays=True)
 
     def animal(self) -> Animal:
         """The finished animal, with the voltages that the page shows."""
         assert self.outcome
-        return self.outcome.keeping(self.outcome.watched(self._clicked))
+        return self.outcome.keeping(self.outcome.watched(self.asking.clicked))
 
     def rehearse(self) -> None:
         super().rehearse()
         for cone in self.show.cones()[:1]:
             about_cone(self.show, cone)
 
-    def _ask(self, spot: Spot) -> None:
-        with self.lock:
-            self._asked = thing = thing_at(self.show, spot)
-        cell = thing.cell if thing and not thing.cone else None
-        if cell is not None and cell not in self._clicked:
-            self._clicked = [*self._clicked, cell][-_WATCHED:]
-        outcome = self.outcome
-        if cell is not None and outcome and outcome.simulation and cell not in outcome.recorded:
-            self.finish()  # the run was too large to keep every voltage
-        else:
-            self.refresh(everything=False)
-
     def _attempt(self, settings: Settings, protocol: Protocol) -> None:
-        setup, known, old = self.scene.setup, self.stages, self.run
+        job = partial(finished, self.state, self.scene, settings, protocol, self.asking.clicked)
+        self._work("Working", settings, protocol, job)
 
-        def work(_: object) -> tuple[list[Wired], Run, Outcome]:
-            stages = wire(setup, settings, protocol.injuries, known)
-            wired, shown = stages[-1].animal, old.show
-            outcome = carry_out(wired, protocol, self._clicked)
-            # An experiment concerns every cell, so it shows them all.
-            chosen = _chosen(wired, settings) | (protocol != Protocol())
-            if isinstance(shown, AnimalShow) and shown.animal is wired and (shown.chosen == chosen).all():
-                return stages, old, outcome
-            show = AnimalShow(wired, chosen, None if chosen.all() else close_up(setup, settings))
-            return stages, Run(show), outcome
-
-        def deliver(result: tuple[list[Wired], Run, Outcome]) -> None:
-            self.stages, run, outcome = result
-            self._settle(settings, protocol, run, outcome)
-
+    def _work(
+        self,
+        label: str,
+        settings: Settings,
+        protocol: Protocol,
+        job: Callable[[], State],
+        plays: bool = False,
+    ) -> None:
         self._halt()
-        self._wanted = settings, protocol
-        self.worker.start("Working", work, deliver)
+        self._wanted, self.playing = (settings, protocol), plays
+        self.worker.start(label, lambda _: job(), self._settle)
         self.refresh()
 
-    def _settle(self, settings: Settings, protocol: Protocol, run: Run, outcome: Outcome | None) -> None:
+    def _settle(self, state: State) -> None:
         with self.lock:
-            run.begun |= outcome is not None
-            self.settings, self.protocol, self._wanted = settings, protocol, None
-            self.run, self.outcome = run, outcome
-            self.tool = self.tool if self.tool in self.tools else "Ask"
+            old, self.state, self._wanted = self.state, state, None
+            self.settings, self.run, self._made = (
+                state.settings,
+                state.run,
+                state.conditions(self.scene.setup),
+            )
+            self.tool = self.tool if self.tools.get(self.tool) else "Ask"
+            self.asking.follow(old.show.cells, state.show)
+            count = (
+                moved(old.show.cells, state.show.cells)
+                if old.settings["seed"] == self.settings["seed"]
+                else 0
+            )
+            if warning := state.warning or (count and _MOVED.format(count, len(state.show.cells))):
+                self.notice = Notice(warning)
+
+    def _conditions(self) -> dict[str, Any]:
+        return self._made
 
     def _begin(self, settings: Settings, run: Run) -> None:
         self._halt()
-        self._settle(settings, Protocol(), run, None)
+        self._settle(State(settings, Protocol(), run))
         self.refresh()
 
     def _halt(self) -> None:
@@ -269,47 +243,14 @@ class Bench(Desk):
         self._wanted = None if problem else self._wanted
         super()._ended(problem, warnings)
         show = self.show
-        if self.playing and not self.run.begun:  # a regrowth has been prepared
+        if self.playing:  # what is to be played has been prepared
             self.play()
         elif not problem and isinstance(show, CordShow) and not show.running and show.chosen.all():
             self.finish()
 
     def _result(self) -> Result:
-        result, outcome = super()._result(), self.outcome
-        self.answer = answer = self._answer()
-        tissue, *plots = result.pictures
-        if layers := [*(answer.layers if answer else []), *(outcome.on_tissue if outcome else [])]:
-            tissue = _veiled(tissue, 0.75 if answer else 0.6, layers)
-        if outcome and outcome.raster:
-            plots = [outcome.raster, *voltages(outcome.animal, outcome.watched(self._clicked))]
-            tissue = replace(tissue, note=outcome.on_tissue[0].key)
-        walls = {"Drawn walls": ", ".join(map(line_words, self.settings["walls"])) or "none"}
-        conditions = {**result.conditions, **walls, **self.protocol.conditions()}
-        return Result(result.status, [tissue, *plots], conditions, outcome.words if outcome else ())
-
-    def _answer(self) -> Answer | None:
-        if (thing := self._asked) is None or thing.cell is None:
-            return None
-        if thing.cone and thing.cone in self.show.cones():
-            return about_cone(self.show, thing.cone)
-        answer = about_cell(self.show, thing.cell)
-        if self.outcome and (swimming := self.outcome.animal.swimming):
-            answer.rows.append(Row("Spikes", f"{(swimming.spikes.cell == thing.cell).sum():,}"))
-            if not self.outcome.simulation and thing.cell not in self.outcome.recorded:
-                answer.rows.append(Row("Voltage", "not in the file; press Simulate"))
-        return answer
-
-
-def _chosen(animal: Animal, settings: Settings) -> Bools:
-    cells = animal.cells
-    types = np.isin(cells.type_names, settings["types"])[cells.type]
-    return types & np.isin(cells.side, list(map(side_named, settings["sides"]))) | (animal.axons is None)
-
-
-def _veiled(picture: Picture, opacity: float, above: list[Layer]) -> Picture:
-    """The picture made faint, but for its cuts, with these layers on top."""
-    x, y = picture.x, picture.y
-    corners = [(x.low, y.low), (x.high, y.low), (x.high, y.high), (x.low, y.high)]
-    veil = Layer("veil", [Marks("areas", corners, "white", opacity=opacity)])
-    layers = sorted([*picture.layers, veil], key=lambda layer: layer.name == "Cuts")
-    return replace(picture, layers=layers + above)
+        outcome = self.outcome
+        self.answer = answer = self.asking.answer(self.show, outcome.animal if outcome else None)
+        if answer and outcome and outcome.lacks_voltage_of(self.asking.thing):
+            answer.rows.append(Row("Voltage", "not in the file; press Simulate"))
+        return with_activity(super()._result(), outcome, answer, self.asking.clicked)

@@ -5,5 +5,6 @@
       <span><i :style="square ? { border: `2px solid ${colour}`, borderRadius: 0 } : { background: colour }"></i>{{ label }}</span>
       <span>{{ value }}</span>
     </div>
+    <p v-if="note">{{ note }}</p>
   </section>
 </template>

@@ -1,4 +1,4 @@
-"""The layers that growth does not change: cues, dendrites, barriers, somata and cuts."""
+"""The layers that are not neurites: cues, dendrites, barriers, somata and cuts."""
 
 from collections.abc import Sequence
 from itertools import cycle
@@ -9,31 +9,29 @@ import shapely
 from tadpole.anatomy.barriers import barrier_shapes, outlines, shapes_of
 from tadpole.anatomy.cells import LEFT, Cells, somata_um
 from tadpole.animal.injuries import Injury
-from tadpole.growth.cue_levels import levels_at
+from tadpole.growth.cue_levels import Cues, levels_at
 from tadpole.growth.cue_packing import pack_cues
 from tadpole.model.cell_types import MeasuredDendrite
-from tadpole.model.cues import SecretedCue, ShapesCue
+from tadpole.model.cues import ShapesCue
 from tadpole.model.model import Model
 from tadpole.plots.colours import cell_colours
 from tadpole.plots.trails import new_pieces
+from tadpole.viewer.cord.drawn import WALL
 from tadpole.viewer.picture import INK, Layer, Marks, joined
 from tadpole_base.values import Bools, Floats
 
 CUE_COLOURS = ("#8d6e00", "#00897b", "#8e44ad", "#1e88e5")
 _DEAD, _CUT = "#d4d4d4", "#c51b7d"
-DRAWN = "drawn_"  # starts the name of a wall that was drawn by hand
-_GRID = 48  # samples of a cue along each axis
+_GRID, _FIELD_GRID = 48, 96  # samples along each axis, of a steady cue and of one that changes
 _ARROWS = np.s_[4::8, 1::3]  # rows and columns of that grid
 
 
 def cue_layers(model: Model, sides: list[int]) -> list[Layer]:
-    """For each cue, arrows up its gradient, on a shade that deepens with the steepness."""
+    """For each steady cue, arrows up its gradient, on a shade that deepens with the steepness."""
     x0, y0, x1, y1 = model.tissue.bounds_um
-    centres = (np.arange(_GRID) + 0.5) / _GRID
-    points = np.stack(np.meshgrid(x0 + centres * (x1 - x0), y0 + centres * (y1 - y0)), axis=-1)
-    layers = []
+    points, layers = _grid(model, _GRID), []
     for (name, cue), colour in zip(model.cues.items(), cycle(CUE_COLOURS)):
-        if isinstance(cue, SecretedCue):  # it changes as neurites grow
+        if cue.is_timed:
             continue
         shade, gradients = _shade_and_gradients(name, model, points)
         steepness = np.hypot(gradients[..., 0], gradients[..., 1])
@@ -47,11 +45,49 @@ def cue_layers(model: Model, sides: list[int]) -> list[Layer]:
     return layers
 
 
+def timed_cue_layers(
+    model: Model, sides: list[int], now: Cues | None = None, time_h: float = 0
+) -> list[Layer]:
+    """Each cue that changes in time as it is `now`, on a shade that deepens with its level.
+
+    A finished animal keeps no levels, so that only the fixed sources can be shown.
+    """
+    x0, y0, x1, y1 = model.tissue.bounds_um
+    layers = []
+    for (name, cue), colour in zip(model.cues.items(), cycle(CUE_COLOURS)):
+        if not cue.is_timed:
+            continue
+        marks, (on_h, off_h) = [], cue.span_h
+        key = f"from {on_h:g} h" + (f" to {off_h:g} h" if np.isfinite(off_h) else "")
+        if now is not None:
+            x, y = _grid(model, _FIELD_GRID).reshape(-1, 2).T.copy()
+            index = sorted(model.cues).index(name)
+            levels = np.array([levels_at(now, index, x, y, side, time_h)[:, 0] for side in sides])
+            levels = np.nan_to_num(levels, posinf=0, neginf=0).reshape(-1, _FIELD_GRID, _FIELD_GRID)
+            low, high = min(levels.min(), 0), levels.max()
+            shades = np.sqrt((levels - low) / (high - low or 1))  # the root shows its faint reach
+            for side, shade in zip(sides, shades, strict=True):
+                marks.append(Marks("shade", shade, colour, opacity=0.6, box=(x0, side * y0, x1, side * y1)))
+            key += f"; now {low:.3g} to {high:.3g}" if high > low else "; now none"
+        if points_um := getattr(cue, "points_um", None):
+            sources = np.vstack([np.multiply(points_um, [1, side]) for side in sides])
+            is_open = now is None or on_h <= time_h < off_h
+            marks.append(Marks("rings", sources, colour if is_open else "white", 13))
+        layers.append(Layer(f"Cue {name}", marks, switch=True, key=key))
+    return layers
+
+
+def _grid(model: Model, samples: int) -> Floats:
+    x0, y0, x1, y1 = model.tissue.bounds_um
+    centres = (np.arange(samples) + 0.5) / samples
+    return np.stack(np.meshgrid(x0 + centres * (x1 - x0), y0 + centres * (y1 - y0)), axis=-1)
+
+
 def _shade_and_gradients(name: str, model: Model, points: Floats) -> tuple[Floats, Floats]:
-    """A cue while it is on. Shapes have no gradient, so their shade is their level."""
+    """Shapes have no gradient, so their shade is their level."""
     cue, (x, y) = model.cues[name], points.reshape(-1, 2).T.copy()
     alone = pack_cues(model.model_copy(update={"cues": {name: cue}}))
-    rows = np.nan_to_num(levels_at(alone, 0, x, y, LEFT, cue.span_h[0]), posinf=0, neginf=0)
+    rows = np.nan_to_num(levels_at(alone, 0, x, y, LEFT, 0.0), posinf=0, neginf=0)
     level, gradients = rows[:, 0].reshape(points.shape[:2]), rows[:, 1:].reshape(points.shape)
     return level if isinstance(cue, ShapesCue) else np.linalg.norm(gradients, axis=-1), gradients
 
@@ -63,7 +99,7 @@ def barrier_layer(model: Model, sides: list[int]) -> Layer:
         inside, edges = (joined(map(shapely.get_coordinates, outlines(some))) for some in (solid, shapes))
         for side in sides:
             marks.append(Marks("areas", inside * [1, side], "#59626e", opacity=0.2))
-            marks.append(Marks("lines", edges * [1, side], "#59626e", 3.5 if name.startswith(DRAWN) else 1.4))
+            marks.append(Marks("lines", edges * [1, side], "#59626e", 3.5 if name.startswith(WALL) else 1.4))
     return Layer("Barriers", marks, switch=True)
 
 

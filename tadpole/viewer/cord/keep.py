@@ -13,8 +13,9 @@ import tadpole
 from tadpole.errors import InputError
 from tadpole.limits import check_limit
 from tadpole.viewer.cord.bench import Bench
-from tadpole.viewer.cord.script import MODEL_FILE, SCRIPT, script
+from tadpole.viewer.cord.script import MODEL_FILE, SCRIPT, script, starting_file
 from tadpole.viewer.desk import Notice
+from tadpole.viewer.page import Button
 
 
 def animal_file(bench: Bench) -> bytes:
@@ -59,26 +60,31 @@ class UploadWidget(ipyvue.VueTemplate):
         if (received := path.stat().st_size) < self._size:
             return self.send({"method": "send", "args": [received]})
         try:
-            self.bench.guarded(self.bench.open, path, self._name)()
+            self.bench.open(path, self._name)
+        except InputError as error:
+            self.bench.tell(Notice(str(error).replace(str(path), self._name)))
         finally:
             self.vue_give_up()
         return None
 
 
+def Download(label: str, content: Callable[[], str | bytes], name: str, enabled: bool) -> None:
+    if not enabled:
+        Button(label, lambda: None, enabled=False)
+        return
+    with solara.FileDownload(content, name).key(label):
+        solara.v.Html(tag="button", class_="tp-plain", children=[label])
+
+
 @solara.component
 def Keep(bench: Bench) -> None:
     bench.changes.get()
-
-    def Download(label: str, content: Callable[[], str | bytes], name: str) -> None:
-        with solara.FileDownload(content, name).key(label):
-            solara.v.Html(tag="button", class_="tp-plain", children=[label])
-
-    solara.Text(
-        f"Download. The script repeats what you did here, from the file {MODEL_FILE}.", classes=["tp-caption"]
-    )
+    words = f"Download. The script repeats what you did here, from the file {starting_file(bench)}."
+    solara.Text(words, classes=["tp-caption"])
+    is_still = not bench.is_busy  # or else the files would lack what has just been asked for
     with solara.Div(classes=["tp-buttons"]):
-        Download("Model file", lambda: bench.scene.setup.model_text(bench.settings), MODEL_FILE)
-        Download("Script", lambda: script(bench), SCRIPT)
-        if bench.outcome:
-            Download("Animal", lambda: animal_file(bench), f"animal_{bench.settings['seed']}.h5")
+        Download("Model file", lambda: bench.scene.setup.model_text(bench.settings), MODEL_FILE, is_still)
+        Download("Script", lambda: script(bench), SCRIPT, is_still)
+        name = f"animal_{bench.settings['seed']}.h5"
+        Download("Animal", lambda: animal_file(bench), name, is_still and bench.outcome is not None)
     UploadWidget.element(bench=bench)

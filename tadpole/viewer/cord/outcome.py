@@ -5,14 +5,16 @@ from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 from tadpole.animal.animal import Animal
-from tadpole.animal.swim import example_cells, physiology_of
+from tadpole.animal.swim import example_cells
 from tadpole.animal.words import describe_activity, describe_wiring
+from tadpole.model.physiology import Physiology
 from tadpole.procedure import Stage
 from tadpole.viewer.cord import activity
+from tadpole.viewer.cord.ask import Answer, Thing
 from tadpole.viewer.cord.protocol import Protocol
 from tadpole.viewer.cord.setup import Setup
 from tadpole.viewer.desk import Settings
-from tadpole.viewer.picture import Layer, Picture
+from tadpole.viewer.picture import Layer, Marks, Picture, Result
 
 _EVERY_CELL: dict[str, object] = {}  # a choice with no condition
 _ALL_VOLTAGES = 30_000_000  # samples; up to this every cell is recorded, so that a click needs no new run
@@ -43,6 +45,11 @@ class Outcome:
         on_tissue = activity.on_tissue(animal, protocol.silent_regions)
         return cls(animal, words, simulation, activity.raster(animal), on_tissue)
 
+    @staticmethod
+    def examples(animal: Animal, physiology: Physiology | None) -> list[int]:
+        """The cells whose voltage is shown until the user clicks one."""
+        return example_cells(animal.cells, physiology)[::2] if physiology else []
+
     @property
     def recorded(self) -> list[int]:
         return self.animal.swimming.traces.cell.tolist() if self.animal.swimming else []
@@ -50,8 +57,12 @@ class Outcome:
     def watched(self, clicked: Sequence[int]) -> list[int]:
         """The cells whose voltage is shown: those that were clicked, or else some examples."""
         recorded = self.recorded
-        examples = _examples(self.animal) if self.simulation else recorded[:2]
+        examples = self.examples(self.animal, self.animal.physiology) if self.simulation else recorded[:2]
         return [cell for cell in clicked if cell in recorded] or [c for c in examples if c in recorded]
+
+    def lacks_voltage_of(self, thing: Thing | None) -> bool:
+        """Whether the run is a file's, which did not record this cell."""
+        return bool(thing and self.raster and not self.simulation and thing.cell not in self.recorded)
 
     def keeping(self, cells: Sequence[int]) -> Animal:
         """The animal as if only these cells had been recorded."""
@@ -67,10 +78,11 @@ def growth_causes(settings: Settings) -> tuple[object, ...]:
     return ({key: value for key, value in settings.items() if key not in ("types", "sides")},)
 
 
-def wire(setup: Setup, settings: Settings, injuries: Sequence[Stage], known: Sequence[Wired]) -> list[Wired]:
+def wire(setup: Setup, settings: Settings, protocol: Protocol, known: Sequence[Wired]) -> list[Wired]:
     """Grow the animal and injure it. A stage that is `known` is not made again."""
     growth = Stage("grow", {"model": setup.model_for(settings), "seed": settings["seed"]})
     made, rules = list[Wired](), setup.rules_for(settings)
+    injuries = protocol.lesions(settings["seed"])
     for count, stage in enumerate([growth, *injuries]):
         causes = *growth_causes(settings), *injuries[:count]
         animal = next((each.animal for each in known if each.causes == causes), None)
@@ -82,11 +94,30 @@ def carry_out(wired: Animal, protocol: Protocol, clicked: Sequence[int]) -> Outc
     """Run the animal that has had its injuries, if the protocol asks for that."""
     if not protocol.runs:
         return Outcome.of(wired, protocol)
-    simulation, physiology = protocol.simulation(wired), physiology_of(wired.model, protocol.duration_ms)
+    simulation = protocol.simulation(wired)
+    physiology = protocol.physiology(wired)
     samples = len(wired.cells) * physiology.duration_ms / physiology.record_every_ms
-    record = _EVERY_CELL if samples <= _ALL_VOLTAGES else clicked or _examples(wired)
+    record = _EVERY_CELL if samples <= _ALL_VOLTAGES else clicked or Outcome.examples(wired, physiology)
     return Outcome.of(simulation.run(wired, record=record), protocol, simulation)
 
 
-def _examples(animal: Animal) -> list[int]:
-    return example_cells(animal.cells, physiology_of(animal.model))[::2]
+def with_activity(
+    result: Result, outcome: Outcome | None, answer: Answer | None, clicked: Sequence[int]
+) -> Result:
+    """The tissue with the answer and the run above it, and the run's plots in place of its own."""
+    tissue, *plots = result.pictures
+    if layers := [*(answer.layers if answer else []), *(outcome.on_tissue if outcome else [])]:
+        tissue = _veiled(tissue, 0.75 if answer else 0.6, layers)
+    if outcome and outcome.raster:
+        plots = [outcome.raster, *activity.voltages(outcome.animal, outcome.watched(clicked))]
+        tissue = replace(tissue, note=outcome.on_tissue[0].key)
+    return replace(result, pictures=[tissue, *plots], words=outcome.words if outcome else ())
+
+
+def _veiled(picture: Picture, opacity: float, above: list[Layer]) -> Picture:
+    """The picture made faint, but for its cuts, with these layers on top."""
+    x, y = picture.x, picture.y
+    corners = [(x.low, y.low), (x.high, y.low), (x.high, y.high), (x.low, y.high)]
+    veil = Layer("veil", [Marks("areas", corners, "white", opacity=opacity)])
+    layers = sorted([*picture.layers, veil], key=lambda layer: layer.name == "Cuts")
+    return replace(picture, layers=layers + above)

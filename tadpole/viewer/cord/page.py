@@ -15,14 +15,15 @@ from tadpole.growth.rules.rule import Rule, checked_rules
 from tadpole.injury.model import RegrowthModel
 from tadpole.model.load import DEFAULT, load_model
 from tadpole.model.model import Model
-from tadpole.viewer.canvas import Pointer
 from tadpole.viewer.cord.bench import Bench
+from tadpole.viewer.cord.growing import CordShow, RegrowthShow
 from tadpole.viewer.cord.keep import Keep
-from tadpole.viewer.cord.panels import GESTURES, Card, Experiment, TissueChange, tools_row
-from tadpole.viewer.cord.scenes import FILE, opened_scene, scenes_of
+from tadpole.viewer.cord.panels import Card, Experiment, TissueChange, tools_row
+from tadpole.viewer.cord.scenes import opened_scene, scenes_of
 from tadpole.viewer.cord.setup import Setup
-from tadpole.viewer.cord.show import CordShow, RegrowthShow
-from tadpole.viewer.page import Layout, Page, Subject, View
+from tadpole.viewer.cord.tools import pointer_of
+from tadpole.viewer.desk import FILE
+from tadpole.viewer.page import Button, Layout, Page, Subject, View
 
 
 def cord_subject(
@@ -46,21 +47,18 @@ def _Layout(bench: Bench) -> solara.Element:
     bench.changes.get()
     opened, is_done = solara.use_reactive(""), bench.outcome is not None
 
-    def offer_experiments() -> None:
-        if is_done and (bench.tool not in ("Ask", "Wall") or not opened.peek()):
+    def offer_controls() -> None:
+        if bench.tool == "Pipette":
+            opened.set("Change")
+        elif is_done and (bench.tool not in ("Ask", "Wall") or not opened.peek()):
             opened.set("Experiment")
 
-    solara.use_effect(offer_experiments, [is_done, bench.tool])
+    solara.use_effect(offer_controls, [is_done, bench.tool])
     sections = {"Change": TissueChange(bench)} if bench.scene.groups else {}
-    sections |= {"Experiment": Experiment(bench)} if is_done else {}
-    sections["Keep and open"] = Keep(bench)
-    # The first screen offers only Play.
-    is_at_work = bench.run.begun or opened.value == "Change" or bench.tool != "Ask"
-    is_at_work |= bench.name != next(iter(bench.scenes))
-    tools = tools_row(bench, is_at_work)
-    pointer = Pointer(GESTURES[bench.tool], bench.guarded(bench.point), bench.name_at)
-    finish = bench.finish if is_at_work and not is_done else None
-    return Layout(bench, sections, opened, tools, finish, pointer, Card(bench))
+    sections |= {"Experiment": Experiment(bench), "Keep and open": Keep(bench)}
+    title = "Skip to the end of growth, for every cell"
+    finish = Button("Finish", bench.guarded(bench.finish), enabled=bench.can_finish, title=title)
+    return Layout(bench, sections, opened, tools_row(bench), finish, pointer_of(bench), Card(bench))
 
 
 @checked

@@ -36,8 +36,13 @@ class Record:
         self._colours = cell_colours(model, cells)
         self.synapses: Records = _Synapse.empty()
         self.edges_um = np.linspace(*model.tissue.y_um, _BINS + 1)
-        self.percent_outside: list[tuple[float, float]] = []  # against ticks
+        self.percent_outside: list[tuple[float, float]] = []  # against time
         self.forget_trails()
+
+    @property
+    def steps(self) -> int:
+        """How many lie between the points that have been drawn."""
+        return self._points.total() - sum(map(bool, self._points.values()))
 
     def forget_trails(self) -> None:
         """Start the drawing again, so that what has been withdrawn is no longer in it."""
@@ -49,13 +54,13 @@ class Record:
         self.dots: list[Marks] = []  # of the synapses
         self.heights = np.zeros((len(self._cells.type_names), _BINS), int)  # points of each type in each bin
 
-    def lay(self, neurites: Neurites, ticks: int = 0) -> None:
+    def lay(self, neurites: Neurites, now: float = 0) -> None:
         """Take in what is new of these neurites, which are given from their first point."""
         own = list(zip(neurites.cell.tolist(), neurites.lineage.tolist(), strict=True))
         before, after = np.array([self._points[name] for name in own], int), neurites.counts
         dict.update(self._points, zip(own, after.tolist(), strict=True))
         self._draw(neurites, before, after)
-        self._measure(neurites, np.where(neurites.dendrite, after, before), ticks)
+        self._measure(neurites, np.where(neurites.dendrite, after, before), now)
 
     def connect(self, crossings: Crossings, of: Bools) -> None:
         """Take these crossings' synapses as all that the axons `of` some cells have made."""
@@ -84,7 +89,7 @@ class Record:
         ):
             self.pioneers.append(Marks("lines", lines, PIONEER, self.width))
 
-    def _measure(self, axons: Neurites, before: Ints, ticks: int) -> None:
+    def _measure(self, axons: Neurites, before: Ints, now: float) -> None:
         """As elsewhere, an axon that crosses the midline counts from its emergence."""
         tissue, tract = self._model.tissue, self._model.measures.tract
         start, stop = axons.first[:-1] + np.maximum(before, axons.emergence), axons.first[1:]
@@ -96,4 +101,4 @@ class Record:
             if tract and tract.type == self._cells.type_names[index] and len(points_um):
                 self._tract_points += len(points_um)
                 self._outside += len(points_um) * (fraction_outside(points_um, tract.y_um, tissue.sides) or 0)
-                self.percent_outside.append((ticks, 100 * self._outside / self._tract_points))
+                self.percent_outside.append((now, 100 * self._outside / self._tract_points))

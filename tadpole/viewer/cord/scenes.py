@@ -5,15 +5,22 @@ from functools import cache, partial
 from itertools import takewhile
 from pathlib import Path
 
+import numpy as np
+
+from tadpole.anatomy.cells import side_named
 from tadpole.animal.animal import Animal
 from tadpole.animal.mesa_model import GrowthModel
 from tadpole.model.load import DEFAULT, built_in_models, load_model
+from tadpole.model.options import option_keys
+from tadpole.viewer.cord.growing import CordShow
+from tadpole.viewer.cord.protocol import Protocol
 from tadpole.viewer.cord.setup import Setup
-from tadpole.viewer.cord.show import AnimalShow, CordShow
+from tadpole.viewer.cord.show import AnimalShow
 from tadpole.viewer.desk import Scene, Scenes, Settings
 from tadpole.viewer.picture import Box
+from tadpole.viewer.run import Show
 
-PLAIN, FILE = "As in the model", "File "  # the second starts the name of a saved animal's scene
+PLAIN = "As in the model"
 
 
 def _both(sensitivity: float) -> dict[str, float]:
@@ -50,12 +57,17 @@ _PAPER: dict[str, tuple[str, Settings, str]] = {
 class TissueScene(Scene):
     setup: Setup
 
+    @property
+    def saved(self) -> object:
+        return self.setup.opened
+
 
 def scenes_of(own: Setup) -> Scenes:
     """The paper's scenes are offered wherever the model has their cells and barriers."""
     model, tadpole = own.model, load_model()
     plain = {PLAIN: partial(_scene, own, "Every cell, with the model's own values.", {}, "20 ticks")}
-    is_cord = model.tissue.sides == 2 and "gaps" in own.settings and set(tadpole.types) <= set(model.types)
+    has_gaps = any(barrier.gaps for barrier in model.barriers.values())
+    is_cord = model.tissue.sides == 2 and has_gaps and set(tadpole.types) <= set(model.types)
     cord = own if is_cord else Setup(tadpole, DEFAULT)
     paper = {name: partial(_scene, cord, *parts) for name, parts in _PAPER.items()}
     others = {name: partial(_built_in, name) for name in built_in_models() if name != DEFAULT or not is_cord}
@@ -73,8 +85,8 @@ def opened_scene(animal: Animal, name: str) -> TissueScene:
         why = "It was imported, and has no axons to grow."
     elif animal.rules or "," in (animal.engine or ""):
         why = "It grew by someone's own code, which a file never runs, so its growth cannot be changed."
-    elif animal.injuries:
-        why = "It has been injured, so its growth cannot be changed."
+    elif animal.injuries or animal.prunings:
+        why = f"It has been {'injured' if animal.injuries else 'pruned'}, so its growth cannot be changed."
     else:
         return _scene(setup, f"The saved animal {Path(name).name}.", {}, "20 ticks")
     return TissueScene(
@@ -87,7 +99,18 @@ def opened_scene(animal: Animal, name: str) -> TissueScene:
     )
 
 
-def close_up(setup: Setup, settings: Settings) -> Box | None:
+def finished_show(animal: Animal, setup: Setup, settings: Settings, protocol: Protocol, old: Show) -> Show:
+    """The old show if it still serves. An experiment concerns every cell, so it shows them all."""
+    cells = animal.cells
+    chosen = np.isin(cells.type_names, settings["types"])[cells.type]
+    chosen &= np.isin(cells.side, list(map(side_named, settings["sides"])))
+    chosen |= animal.axons is None or protocol != Protocol()
+    if isinstance(old, AnimalShow) and old.animal is animal and (old.chosen == chosen).all():
+        return old
+    return AnimalShow(animal, chosen, None if chosen.all() else _close_up(setup, settings))
+
+
+def _close_up(setup: Setup, settings: Settings) -> Box | None:
     (x0, _, x1, _), heights_um = setup.model.tissue.bounds_um, settings.get("heights_um")
     return heights_um and (x0, heights_um[0], x1, heights_um[1])
 
@@ -98,9 +121,10 @@ def _scene(setup: Setup, caption: str, settings: Settings, frame: str) -> Tissue
         growth = GrowthModel(
             setup.model_for(settings), settings["seed"], rules=setup.rules_for(settings), **chosen
         )
-        return CordShow(growth, close_up(setup, settings))
+        return CordShow(growth, _close_up(setup, settings))
 
-    return TissueScene(caption, {**setup.settings, **settings}, frame, setup.groups, start, setup)
+    gaps = option_keys(setup.model, barrier_gaps=settings.get("gaps"))
+    return TissueScene(caption, {**setup.settings, **settings, **gaps}, frame, setup.groups, start, setup)
 
 
 @cache

@@ -6,7 +6,6 @@ from typing import Any
 
 from tadpole.growth.rules.rule import Rule
 from tadpole.viewer.cord.bench import Bench
-from tadpole.viewer.cord.outcome import growth_causes
 from tadpole.viewer.cord.setup import Setup
 
 MODEL_FILE, SCRIPT = "model.toml", "experiment.py"
@@ -28,17 +27,25 @@ def script(bench: Bench) -> str:
     rules = setup.rules_for(settings)
     lines = ['"""Repeats what was done by hand in `tadpole view`."""', "", *_rules(setup, rules)]
     by_rules = ["rules=rules"] * bool(rules)
-    if setup.opened is not None and growth_causes(settings) == growth_causes(bench.scene.settings):
-        lines.append(_call("load", [_literal(str(setup.source))]))
+    if _starts_from_animal(bench):
+        lines.append(_call("load", [_literal(starting_file(bench))]))
     else:
         lines.append(_call("grow", [_literal(MODEL_FILE), f"seed={settings['seed']}", *by_rules]))
-    for call in bench.calls():
+    for call in bench.state.calls(bench.asking.clicked):
         arguments = _keywords(call.arguments) + by_rules * call.takes("rules")
         if call.changes:
-            lines.append(f"touches = {_literal(call.changes)}")
-            arguments.insert(0, "tadpole.load_model(animal.model, touches)")
+            lines.append(f"changes = {_literal(call.changes)}")
+            arguments.insert(0, "tadpole.load_model(animal.model, changes)")
         lines.append(_call(call.function, ["animal", *arguments]))
     return "\n".join([*lines, _SAVING])
+
+
+def starting_file(bench: Bench) -> str:
+    return str(bench.scene.setup.source) if _starts_from_animal(bench) else MODEL_FILE
+
+
+def _starts_from_animal(bench: Bench) -> bool:
+    return bool(bench.stages) and bench.stages[0].animal is bench.scene.setup.opened
 
 
 def _rules(setup: Setup, rules: list[Rule]) -> list[str]:

@@ -12,12 +12,15 @@ from tadpole.growth.rules.rule import Parameter, Rule
 from tadpole.model.keys import join_key
 from tadpole.model.load import as_settings, changed
 from tadpole.model.model import Model
-from tadpole.model.options import option_keys
 from tadpole.model.text import model_text
+from tadpole.model.tissue import Barrier
+from tadpole.viewer.compare import Derived
 from tadpole.viewer.controls import ANY, SEED, Control, Group, Number, SomeOf, Words
-from tadpole.viewer.cord.ground import DRAWN
+from tadpole.viewer.cord.drawn import ANY_TYPE, PIPETTE, WALL, free_names
+from tadpole.viewer.cord.factors import factor_control, factor_key, factor_keys, scaled_keys
 from tadpole.viewer.desk import Settings
 
+_AXONS = "primary", "secondary"
 _SENSITIVITY = "How an axon turns by its nearest neighbour: from −1 (away) to 1 (along it)."
 _AMONG_AXONS = [
     Number("fasciculation.primary", "Primary sensitivity", _SENSITIVITY, -1.0, 1.0, 0.05),
@@ -26,10 +29,7 @@ _AMONG_AXONS = [
     Number("schedule.pioneers", "Pioneers", "The axons of each type and side that start first.", 0, 10**9),
 ]
 _SYNAPSES = Number("synapses.scale", "Synapse chance ×", "Multiplies every synapse probability.", 0.0, 10.0)
-_GAPS = Number(
-    "gaps", "Barrier gaps (µm)", "The width of the gaps in barriers that have them.", 0.0, 100.0, 1
-)
-_SCALED = "mean", "sd", "low", "high", "clip", "values", "intercept", "slope_per_um", "spread"
+MODEL_CONTROLS = [*_AMONG_AXONS, _SYNAPSES]  # each sets the key of the model that it is named after
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,15 +49,14 @@ class Setup:
     @cached_property
     def settings(self) -> Settings:
         """A value for every control, with which the model and the rules stay as they are."""
-        own: dict[str, Any] = {"seed": (self.opened and self.opened.seed) or 0, "walls": ()}
+        own: dict[str, Any] = {"seed": (self.opened and self.opened.seed) or 0, "walls": (), "pipettes": ()}
         own |= {"types": list(self.model.types), "sides": list(SIDES)[: self.model.tissue.sides]}
-        for control in *_AMONG_AXONS, _SYNAPSES:
+        for control in MODEL_CONTROLS:
             table, key = control.key.split(".")
             own[control.key] = self._tables[table][key]
         own |= {control.key: 1.0 for page in self._factors.values() for control in page}
         own |= {join_key(["barriers", name]): True for name in self.model.barriers}
-        for gaps in [barrier.gaps for barrier in self.model.barriers.values() if barrier.gaps][:1]:
-            own["gaps"] = gaps.gap_um
+        own |= {_gaps_key(name): each.gaps.gap_um for name, each in self.model.barriers.items() if each.gaps}
         for index, rule in enumerate(self.rules):
             own |= {f"rules.{index}": True} | {f"rules.{index}.{k}": v for k, v in rule.parameters.items()}
         return own
@@ -69,10 +68,7 @@ class Setup:
         for index, rule in enumerate(self.rules):
             rules.append(Control(f"rules.{index}", f"Rule {rule.name}", "Whether cones obey this rule."))
             rules += [_parameter(index, rule.name, *item) for item in rule.parameters.items()]
-        barriers = [
-            Control(join_key(["barriers", name]), f"Barrier {name}", "Whether this barrier is there.")
-            for name in model.barriers
-        ]
+        barriers = [each for name, barrier in model.barriers.items() for each in _barrier(name, barrier)]
         has_secondaries = any(form.secondary for _, form in model.morphologies)
         among = [each for each in _AMONG_AXONS if has_secondaries or "secondary" not in each.key]
         colours = {name: cell_type.colour for name, cell_type in model.types.items()}
@@ -86,7 +82,7 @@ class Setup:
             Group("Your rules", {"": rules}),
             Group("Cues and noise", factors, "For"),
             Group("Among axons", {"": [*among, _SYNAPSES]}),
-            Group("Barriers", {"": barriers + [_GAPS] * ("gaps" in self.settings)}),
+            Group("Barriers", {"": barriers}),
             Group("Cells to watch", {"": shown * (len(model.types) * model.tissue.sides > 1)}),
         ]
         return [group for group in groups if any(group.pages.values())]
@@ -94,21 +90,34 @@ class Setup:
     def edits(self, settings: Settings) -> dict[str, Any]:
         """The dotted keys of the model that these settings change."""
         moved = {key: value for key, value in settings.items() if value != self.settings.get(key)}
-        edits = {each.key: moved[each.key] for each in (*_AMONG_AXONS, _SYNAPSES) if each.key in moved}
-        edits |= option_keys(self.model, barrier_gaps=moved.get("gaps"))
-        edits |= {key: False for key in moved if key.startswith("barriers.")}  # after the gaps, so it wins
+        edits = {each.key: moved[each.key] for each in MODEL_CONTROLS if each.key in moved}
+        for name in self.model.barriers:
+            if (switch := join_key(["barriers", name])) in moved:
+                edits[switch] = False
+            elif _gaps_key(name) in moved:
+                edits[_gaps_key(name)] = moved[_gaps_key(name)]
         for name, path, table in self._neurites():
-            factors = {key: settings[_key(*key)] * settings[_key(*key, name)] for key in _factor_keys(table)}
-            edits |= {join_key([*path, *key]): value for key, value in _scale(table, factors)}
-        for index, wall in enumerate(settings["walls"], 1):
-            name = f"{DRAWN}{index}"
-            while name in self.model.barriers:
-                name += "_again"
+            factors = {
+                key: settings[factor_key(*key)] * settings[factor_key(*key, name)]
+                for key in factor_keys(table)
+            }
+            edits |= {join_key([*path, *key]): value for key, value in scaled_keys(table, factors)}
+        for name, wall in zip(free_names(WALL, self.model.barriers), settings["walls"], strict=False):
             edits[f"barriers.{name}"] = {"shape": wall}
+        for cue, pipette in zip(free_names(PIPETTE, self.model.cues), settings["pipettes"], strict=False):
+            edits[f"cues.{cue}"] = pipette.cue(self.model)
+            for name, path, _ in self._neurites():
+                if pipette.type in (ANY_TYPE, name) and path[-1] in _AXONS:
+                    edits[join_key([*path, "cues", cue])] = pipette.sensitivity
         return edits
 
     def model_for(self, settings: Settings) -> Model:
         return changed(self.model, self.edits(settings), "With this change")
+
+    def as_derived(self, types: Mapping[str, Any], settings: Settings) -> Derived:
+        """The tables of the cell types, with the factors that scaled them. One factor changes many keys."""
+        factors = {each.label: settings[each.key] for page in self._factors.values() for each in page}
+        return Derived(types, (self._tables["types"], settings["pipettes"]), factors)
 
     def rules_for(self, settings: Settings) -> list[Rule]:
         return [
@@ -133,11 +142,8 @@ class Setup:
             groups = [(["groups", group], table) for group, table in own.get("groups", {}).items()]
             for path, form in ([], own), *groups:
                 for key, table in form.items():
-                    if (
-                        key != "groups"
-                        and isinstance(table, dict)
-                        and {"noise_rad", "persistence_um"} & set(table)
-                    ):
+                    is_noisy = isinstance(table, dict) and {"noise_rad", "persistence_um"} & set(table)
+                    if key in _AXONS or (is_noisy and key != "groups"):
                         yield name, ["types", name, *path, key], table
 
     @cached_property
@@ -146,64 +152,27 @@ class Setup:
         keys: dict[str, dict[tuple[str, str], None]] = {}
         for name, _, table in self._neurites():
             for page in "", name:
-                keys.setdefault(page, {}).update(dict.fromkeys(_factor_keys(table)))
+                keys.setdefault(page, {}).update(dict.fromkeys(factor_keys(table)))
         return {
-            f"{page} alone" if page else "all types": [_factor(*key, page) for key in sorted(own)]
+            f"{page} alone" if page else "all types": [factor_control(*key, page) for key in sorted(own)]
             for page, own in keys.items()
         }
 
 
-def _factor_keys(table: Mapping[str, Any]) -> list[tuple[str, str]]:
-    return [*(("cue", cue) for cue in table.get("cues", {})), ("noise", "")]
+def gaps_label(barrier: str) -> str:
+    return f"Gaps in {barrier} (µm)"
 
 
-def _key(kind: str, cue: str, type_name: str = "") -> str:
-    return join_key([kind, cue, type_name])
+def _gaps_key(barrier: str) -> str:
+    return join_key(["barriers", barrier, "gaps", "gap_um"])
 
 
-def _factor(kind: str, cue: str, type_name: str) -> Number:
-    key, whose = _key(kind, cue, type_name), f", {type_name}" if type_name else ""
-    if kind == "noise":
-        return Number(key, f"Noise{whose} ×", "Multiplies the model's random turns.", 0.0, 5.0, 0.1)
-    words = "Multiplies the model's sensitivity: 0 removes the cue, and below 0 reverses it."
-    return Number(key, f"Cue {cue}{whose} ×", words, -3.0, 5.0, 0.1)
-
-
-def _scale(
-    table: Mapping[str, Any], factors: Mapping[tuple[str, str], float]
-) -> Iterator[tuple[list[str], Any]]:
-    """The keys within a neurite's table that the factors change, and their new values."""
-    for (kind, cue), factor in factors.items():
-        if factor == 1:
-            continue
-        if kind == "cue":
-            response = table["cues"][cue]
-            yield (
-                ["cues", cue],
-                response | {k: times(response[k], factor) for k in {"start", "final"} & {*response}},
-            )
-        elif "noise_rad" in table or not factor:
-            yield ["noise_rad"], times(table.get("noise_rad", 0.0), factor)
-        else:  # a persistence length goes with the inverse square of the noise
-            yield ["persistence_um"], times(table["persistence_um"], factor**-2)
-
-
-def times(value: Any, factor: float) -> Any:
-    """A number or a distribution, as a model file has it, whose draws are this many times as large."""
-    if not factor:
-        return 0.0
-    if isinstance(value, list):
-        return [times(each, factor) for each in value]
-    if not isinstance(value, dict):
-        return float(f"{value * factor:.12g}")
-    scaled = value | {key: times(value[key], factor) for key in _SCALED if key in value}
-    if factor > 0:
-        return scaled
-    if value.get("absolute") or not scaled.keys() & _SCALED:
-        raise ValueError("This model's sensitivity has a form that cannot be reversed. Give 0 or more.")
-    scaled |= {key: abs(scaled[key]) for key in ("sd", "spread") if key in scaled}
-    scaled |= {"clip": scaled["clip"][::-1]} if "clip" in scaled else {}
-    return scaled | ({"low": scaled["high"], "high": scaled["low"]} if "low" in scaled else {})
+def _barrier(name: str, barrier: Barrier) -> list[Control]:
+    switch = Control(join_key(["barriers", name]), f"Barrier {name}", "Whether this barrier is there.")
+    if barrier.gaps is None:
+        return [switch]
+    widest_um = max(100.0, 2 * barrier.gaps.gap_um)
+    return [switch, Number(_gaps_key(name), gaps_label(name), "The width of each gap.", 0.0, widest_um, 1)]
 
 
 def _like(old: Parameter, new: Parameter) -> Parameter:

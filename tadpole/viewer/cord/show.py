@@ -1,26 +1,21 @@
-"""The pictures of a tissue: while it grows, while it regrows, and when it is done."""
+"""What the pictures of all tissues share, and those of a finished animal."""
 
 from abc import abstractmethod
 from collections.abc import Sequence
-from dataclasses import replace
 from itertools import product
 
 import numpy as np
 
-from tadpole.anatomy.cells import LEFT, RIGHT, Cells, somata_um
+from tadpole.anatomy.cells import LEFT, RIGHT, SIDES, Cells, somata_um
 from tadpole.animal.animal import Animal
 from tadpole.animal.injuries import Injury
-from tadpole.animal.mesa_model import GrowthModel
-from tadpole.connectome.wiring import find_crossings
 from tadpole.growth.agents import GrowthCone
-from tadpole.growth.harvest import harvest
 from tadpole.growth.neurites import Neurites
-from tadpole.injury.model import RegrowthModel
 from tadpole.model.model import Model
 from tadpole.plots.colours import cell_colours
-from tadpole.viewer.cord.ground import barrier_layer, cell_layers, cue_layers, injury_layers
+from tadpole.viewer.cord.ground import barrier_layer, cell_layers, cue_layers, injury_layers, timed_cue_layers
 from tadpole.viewer.cord.record import MAGENTA, Record
-from tadpole.viewer.picture import Axis, Box, Layer, Marks, Picture, curve
+from tadpole.viewer.picture import Axis, Box, Layer, Marks, Picture
 from tadpole.viewer.run import Show
 from tadpole_base.values import Bools, Floats, Ints
 
@@ -28,7 +23,7 @@ _BATCHES = 6  # a finished animal is drawn in these, so that no colour lies on t
 
 
 class TissueShow(Show):
-    """What the three share. The neurites of the `chosen` cells are drawn."""
+    """The neurites of the `chosen` cells are drawn."""
 
     def __init__(
         self,
@@ -69,6 +64,19 @@ class TissueShow(Show):
         self._over = [barrier_layer(description, self.sides), somata, *cuts]
         self.record = Record(description, cells, by_branch, 0.6 if chosen.sum() > 400 else 1.1)
 
+    @property
+    def partial(self) -> str:
+        """Why the counts of a cell's partners and synapses are not yet the whole animal's."""
+        return ""
+
+    @property
+    def chosen_words(self) -> str:
+        if self.chosen.all():
+            return "all"
+        sides = [name for name, side in SIDES.items() if side in self.cells.side[self.chosen]]
+        side = f"{sides[0]} " if len(sides) < self.description.tissue.sides else ""
+        return side + ", ".join(self._types)
+
     @abstractmethod
     def neurites(self) -> list[Neurites]:
         """All that has grown."""
@@ -80,13 +88,13 @@ class TissueShow(Show):
     def cones(self) -> list[GrowthCone]:
         return []
 
-    def _tissue(self, *more: Layer) -> Picture:
+    def _tissue(self, *more: Layer, under: Sequence[Layer] = ()) -> Picture:
         tissue, record = self.description.tissue, self.record
         grown = [
             Layer("Axons", record.trails, switch=True),
             Layer("Grown dendrites", record.trees, switch=True if record.trees else None, key="darker"),
             Layer("Pioneers", record.pioneers, switch=self._mark_pioneers, key="black"),
-            Layer("Synapses", record.dots, switch=False),
+            Layer("Synapses", record.dots, switch=False, key=f"{len(record.synapses):,}"),
         ]
         x0, y0, x1, y1 = tissue.bounds_um
         heights = [side * y for side in self.sides for y in (y0, y1 + 0.02 * (y1 - y0))]
@@ -97,7 +105,7 @@ class TissueShow(Show):
         xs, ys = somata_um(self.cells)[self.chosen & np.isfinite(self.cells.x_um)].T
         x = Axis(x_label, float(xs.min(initial=x0)), float(xs.max(initial=x1)))
         y = Axis(y_label, float(ys.min(initial=min(heights))), float(ys.max(initial=max(heights))))
-        layers = [*self._under, *grown, *self._over, *more]
+        layers = [*under, *self._under, *grown, *self._over, *more]
         return Picture(title, x, y, layers, self._legend, self._note, tissue.sides == 1, self._close_up)
 
     def _by_type(self, title: str, x_label: str, edges: Floats, counts: Ints) -> Picture:
@@ -119,115 +127,6 @@ class TissueShow(Show):
         return self._by_type("Where the axons lie", label, self.record.edges_um, self.record.heights)
 
 
-class CordShow(TissueShow):
-    """A tissue that grows."""
-
-    model: GrowthModel
-    _harvested: tuple[int | None, list[Neurites]] = None, []  # and at which tick
-
-    def __init__(self, model: GrowthModel, close_up: Box | None = None) -> None:
-        self.model = model
-        super().__init__(model.description, model.cells, model.chosen, close_up)
-        self._start()
-
-    def portray(self) -> tuple[str, list[Picture]]:
-        self._record_news()
-        cones = self.cones()
-        places = np.reshape([(cone.x_um, cone.y_um * cone.side) for cone in cones], (-1, 2))
-        colours, size = self.colours[[cone.cell for cone in cones]], 7 if len(cones) < 400 else 5
-        tips = [Marks("rings", places[colours == each], each, size) for each in np.unique(colours).tolist()]
-        pictures = [self._tissue(Layer("Growth cones", tips, switch=True))]
-        if not self.model.steps:
-            return "", pictures
-        state = f"{len(cones):,} growing" if self.model.running else "growth is complete"
-        return f"Tick {self.model.steps:,} · {state}", pictures + self._plots()
-
-    def neurites(self) -> list[Neurites]:
-        if self._harvested[0] != self.model.tick:
-            self._harvested = self.model.tick, [self.model.neurites()]
-        return self._harvested[1]
-
-    def cones(self) -> list[GrowthCone]:
-        return [agent for agent in self.model.agents if isinstance(agent, GrowthCone)]
-
-    def _start(self) -> None:
-        self._seen = -1  # the last tick that has been drawn
-        self._counts: list[tuple[float, float]] = [(0, 0)]  # against ticks
-        self._has_trees = any("dendrite" in form.growing for _, form in self.description.morphologies)
-
-    def _plots(self) -> list[Picture]:
-        plots = [curve("Synapses so far", "Tick", "Synapses", self._counts, f"{self._counts[-1][1]:,}")]
-        if (tract := self.description.measures.tract) is None or tract.type not in self._types:
-            return [*plots, self._heights()]
-        percent = self.record.percent_outside
-        note = f"{percent[-1][1]:.1f}%" if percent else "no axon yet"
-        return [
-            *plots,
-            self._heights(),
-            curve(f"{tract.type} off tract", "Tick", "% of points", percent, note),
-        ]
-
-    def _record_news(self) -> None:
-        """Gather only the cells that have grown since the last frame. A tree can meet any older axon."""
-        pools, world = self.model.pools(), self.model.plan.world
-        cones = [pool.cones[: pool.counts[0].cones] for pool in pools]
-        owners, grew = (
-            [world.sprouts["cell"][each["sprout"]] for each in cones],
-            np.zeros(len(self.cells), bool),
-        )
-        for own, each in zip(owners, cones, strict=True):
-            grew[own[(each["last_tick"] > self._seen) & (each["laid"] > 0)]] = True
-        grew |= self._has_trees and grew.any()
-        if self.model.plan.rules.may_change_pace and self._seen != self.model.tick:  # some may have gone back
-            self.record.forget_trails()
-            grew[:] = True
-        if len(news := harvest(pools, self.model.plan, [grew[own] for own in owners])):
-            self._take(news, grew)
-        self._seen = self.model.tick
-
-    def _take(self, news: Neurites, cells: Bools) -> None:
-        self.record.lay(news, self.model.steps)
-        axons, trees = news.parted()
-        self.record.connect(
-            find_crossings(self.description, self.cells, axons, self.model.seed, trees), cells
-        )
-        self._counts.append((self.model.steps, len(self.record.synapses)))
-
-
-class RegrowthShow(CordShow):
-    """Stumps that grow again, over a faint picture of what survived. Synapses are counted at the end."""
-
-    model: RegrowthModel
-
-    def __init__(self, model: RegrowthModel) -> None:
-        self.model, self._injured = model, AnimalShow(model.injured)
-        TissueShow.__init__(
-            self,
-            model.description,
-            model.cells,
-            self._injured.chosen,
-            None,
-            model.injured.injuries,
-            model.scar,
-        )
-        self._start()
-        old = self._injured.record
-        self._under.append(
-            Layer("Survivors", [replace(m, opacity=0.1) for m in old.trails + old.trees], True, "faint")
-        )
-        self.record.synapses, self.record.width = old.synapses, 1.3
-        self._note = "regrowing, over the faint survivors"
-
-    def neurites(self) -> list[Neurites]:
-        return self._injured.neurites() + super().neurites()
-
-    def _take(self, news: Neurites, cells: Bools) -> None:
-        self.record.lay(news, self.model.steps)
-
-    def _plots(self) -> list[Picture]:
-        return []
-
-
 class AnimalShow(TissueShow):
     """A finished animal."""
 
@@ -245,20 +144,35 @@ class AnimalShow(TissueShow):
         for neurites, batch in product(self._neurites, range(_BATCHES)):
             self.record.lay(neurites.shortened(neurites.counts * (neurites.cell % _BATCHES == batch)))
         if animal.crossings is not None:
-            self.record.connect(animal.crossings, np.ones_like(chosen))
+            self.record.connect(animal.crossings, chosen)
 
     def portray(self) -> tuple[str, list[Picture]]:
         inputs = np.bincount(self.animal.connectome.post, minlength=len(self.cells))
         edges = np.arange(41) * np.ceil((inputs.max(initial=0) + 1) / 40)
-        counts = [np.histogram(inputs[self.cells.of_type(name)], edges)[0] for name in self.cells.type_names]
+        shown = (self.cells.of_type(name) & self.chosen & self.cells.alive for name in self.cells.type_names)
+        counts = [np.histogram(inputs[each], edges)[0] for each in shown]
         receives = np.bincount(self.cells.type, inputs, len(counts)) > 0
         plots = [self._by_type("Inputs of a cell", "Presynaptic cells", edges, receives[:, None] * counts)]
         if self.animal.axons is None:
             return "", [self._tissue(), *plots]
-        return "Growth is complete", [self._tissue(), self._heights(), *plots]
+        tissue = self._tissue(under=timed_cue_layers(self.description, self.sides))
+        return self._status(), [tissue, self._heights(), *plots]
+
+    def _status(self) -> str:
+        status = "Growth is complete"
+        times = [each.time_h.max() for each in self._neurites if each.time_h is not None and len(each)]
+        if times:
+            status += f" · last step at {hours_words(max(times))}"
+        if not self.chosen.all():
+            status += f" · {self.chosen.sum():,} of {len(self.cells):,} cells shown"
+        return status
 
     def neurites(self) -> list[Neurites]:
         return self._neurites
 
     def connections(self) -> tuple[Ints, Ints]:
         return self.animal.connectome.pre, self.animal.connectome.post
+
+
+def hours_words(time_h: float) -> str:
+    return f"{time_h:,.2f} h" if time_h < 100 else f"{time_h:,.1f} h"
