@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any, Literal, NamedTuple
 
 import ipyvue
+import ipywidgets
 import numpy as np
 import solara
 import traitlets
@@ -15,11 +16,16 @@ from matplotlib.colors import to_hex
 from tadpole.viewer.compare import differences, on_axes_with
 from tadpole.viewer.picture import Marks, Picture, Result, Spot
 
-STYLE, _PAINT, _TEMPLATE = (
+STYLE, _PAINT, _SPACE, _TEMPLATE = (
     Path(__file__).with_name(name).read_text(encoding="utf-8")
-    for name in ("style.css", "paint.js", "canvas.vue")
+    for name in ("style.css", "paint.js", "space.js", "canvas.vue")
 )
 Gesture = Literal["click", "line", "box"]  # with "click", a drag zooms
+# k3d runs this when its plot is ready, and `canvas.vue` then takes the plot over.
+_HAND_OVER = (
+    'K3DInstance.getWorld().targetDOMNode.dispatchEvent(new CustomEvent("k3d", '
+    "{ detail: K3DInstance, bubbles: true }))"
+)
 _LEAD_MS = 10  # the clock starts this long before the first spike
 
 
@@ -34,9 +40,12 @@ class Pointer(NamedTuple):
 class CanvasWidget(ipyvue.VueTemplate):
     """Mesa's own renderer draws every line again in each frame, which a million points do not allow."""
 
-    template = traitlets.Unicode(_TEMPLATE.replace("<script>", f"<script>\n{_PAINT}")).tag(sync=True)
+    template = traitlets.Unicode(_TEMPLATE.replace("<script>", f"<script>\n{_PAINT}\n{_SPACE}")).tag(
+        sync=True
+    )
     page = traitlets.Unicode().tag(sync=True)
     gesture = traitlets.Unicode().tag(sync=True)
+    plot = traitlets.Any().tag(sync=True, **ipywidgets.widget_serialization)  # k3d's, for a volume
 
     def __init__(self, **traits: Any) -> None:
         super().__init__(**traits)
@@ -90,9 +99,19 @@ def _looks(marks: Marks) -> dict[str, Any]:
     }
 
 
+def _empty_plot() -> Any:
+    import k3d
+
+    fixed = {"camera_auto_fit": False, "grid_auto_fit": False, "menu_visibility": False}
+    looks = {"camera_mode": "orbit", "camera_fov": 30, "camera_zoom_speed": 3, "antialias": 1, "axes_helper": 0, "lighting": 1.0}
+    return k3d.plot(**fixed, **looks, additional_js_code=_HAND_OVER)
+
+
 @solara.component
 def Canvas(picture: Picture, page: str, pointer: Pointer | None = None) -> solara.Element:
-    element = CanvasWidget.element(page=page, gesture=pointer.gesture if pointer else "")
+    plot = solara.use_memo(lambda: _empty_plot() if picture.z else None, [])
+    solara.use_effect(lambda: plot and plot.close, [])
+    element = CanvasWidget.element(page=page, gesture=pointer.gesture if pointer else "", plot=plot)
     solara.use_effect(lambda: solara.get_widget(element).show(picture, pointer), [picture, pointer])
     return element
 
@@ -111,7 +130,7 @@ def Pictures(result: Result, pinned: Result | None = None, pointer: Pointer | No
     page = solara.use_memo(lambda: uuid.uuid4().hex, [])
     both = [on_axes_with(pinned, result), on_axes_with(result, pinned)] if pinned else [result]
     main = result.pictures[0]
-    is_upright = main.to_scale and main.x.high - main.x.low < 1.5 * (main.y.high - main.y.low)
+    is_upright = main.z or (main.to_scale and main.x.high - main.x.low < 1.5 * (main.y.high - main.y.low))
     layout = "tp-pair" if pinned else "tp-upright" if is_upright else "tp-single"
     with solara.Div(classes=["tp-pictures", layout]):
         with solara.Div(classes=["tp-results"]).key("results"):
@@ -143,7 +162,7 @@ def _Column(
                 solara.Text(headline, classes=["tp-verdict"]).key("verdict")
             if facts:
                 solara.Text(" ".join(facts), classes=["tp-facts"]).key("facts")
-        solara.Div(classes=["tp-large"], children=[Canvas(main, page, pointer)])
+        solara.Div(classes=["tp-large"], children=[Canvas(main, page, pointer).key(f"{bool(main.z)}")])
         solara.Div(
             classes=["tp-small", *["tp-timed"] * any(picture.timed for picture in others)],
             children=[Canvas(picture, page).key(picture.title) for picture in others],

@@ -15,10 +15,12 @@
         </span>
       </span>
     </figcaption>
-    <div ref="area" class="tp-area" :tabindex="gesture ? 0 : null" :role="gesture ? 'application' : null"
-         :aria-label="gesture ? title + '. Arrow keys move the pointer, finely with Shift. Enter clicks, or starts and ends a drag.' : null"
+    <div ref="area" class="tp-area" @k3d="enter($event.detail)" :tabindex="gesture ? 0 : null" :role="gesture ? 'application' : null"
+         :aria-label="gesture ? title + '. Arrow keys move the pointer, finely with Shift. Enter clicks, or starts and ends a drag.' + (plot ? ' A, D, W and S turn it, and + and - zoom.' : '') : null"
          @pointerdown="press" @pointermove="moveTo(pointer($event))" @pointerup="release" @pointerleave="leave"
          @pointercancel="leave" @dblclick="zoomTo(null)" @keydown="type" @blur="leave">
+      <jupyter-widget v-if="plot && hasGl" :widget="plot"></jupyter-widget>
+      <p v-else-if="plot" role="alert">A volume needs WebGL, which this browser lacks or has switched off.</p>
       <canvas ref="canvas" role="img" :aria-label="title"></canvas>
       <canvas ref="glass" aria-hidden="true"></canvas>
       <div v-if="gesture" v-show="name" class="tp-name" role="status" :style="nameStyle">{{ name }}</div>
@@ -35,6 +37,9 @@ function sharedBy(page) {
 
 module.exports = {
   data: () => ({ title: "", note: "", legend: [], switches: [], listing: false, zoomed: false, name: "", nameStyle: {} }),
+  computed: {
+    hasGl: () => !!document.createElement("canvas").getContext("webgl2"),
+  },
   mounted() {
     // Not in `data`, where Vue would watch every point.
     Object.assign(this, { layers: new Map(), shared: sharedBy(this.page), watcher: new ResizeObserver(this.repaintSoon) });
@@ -50,16 +55,17 @@ module.exports = {
     jupyter_show(picture, buffers) {
       const old = this.layers, data = (buffers || []).values();
       if (!old || picture.layers.some(({ name, kept }) => kept && !old.has(name))) return; // meant for an older view
-      this.layers = new Map(picture.layers.map(({ name, kept, marks }) => {
+      this.layers = new Map(picture.layers.map(({ name, kept, marks, switch: on }) => {
         const sheet = old.has(name) ? old.get(name).sheet : document.createElement("canvas");
         const layer = kept ? old.get(name) : { sheet, marks: [], painted: 0 };
+        layer.switch = on;
         for (const looks of marks) {
           const { buffer, byteOffset, byteLength } = data.next().value;
           layer.marks.push({ ...looks, values: new Float32Array(buffer.slice(byteOffset, byteOffset + byteLength)) });
         }
         return [name, layer];
       }));
-      const framing = JSON.stringify([picture.x, picture.timed || picture.y, picture.close_up]);
+      const framing = JSON.stringify([picture.x, picture.timed || picture.y, picture.z, picture.close_up]);
       this.zoomKey = picture.timed ? "time" : picture.title;
       const zoom = this.shared.zooms.get(this.zoomKey);
       if (!zoom || zoom.framing !== framing) this.shared.zooms.set(this.zoomKey, { framing, box: picture.close_up });
@@ -73,20 +79,46 @@ module.exports = {
       const { picture, shared: { zooms, chosen }, $refs: { area, canvas } } = this;
       if (!picture || !area || area.clientWidth < 100 || area.clientHeight < 50) return;
       const size = this.size = [area.clientWidth, area.clientHeight], zoom = zooms.get(this.zoomKey).box;
-      const box = [...(zoom || [picture.x[1], picture.y[1], picture.x[2], picture.y[2]])];
-      if (picture.timed) [box[1], box[3]] = [picture.y[1], picture.y[2]];
       this.zoomed = !!zoom;
       this.switches = picture.layers.filter((layer) => layer.switch !== null).map(({ name, key, switch: on }) => (
         { name, key, on: chosen.has(name) ? chosen.get(name) : on }
       ));
+      const shown = [...this.layers].filter(([name]) => !this.switches.some((other) => other.name === name && !other.on));
+      if (picture.z) return this.repaintSpace(shown, zoom);
+      const box = [...(zoom || [picture.x[1], picture.y[1], picture.x[2], picture.y[2]])];
+      if (picture.timed) [box[1], box[3]] = [picture.y[1], picture.y[2]];
       const at = this.at = project(box, ...size, picture.to_scale), pen = blank(canvas, ...size);
-      for (const [name, layer] of this.layers) {
+      for (const [, layer] of shown) {
         if (!layer.marks.length || !PAINT[layer.marks[0].kind]) continue;
-        if (this.switches.some((other) => other.name === name && !other.on)) continue;
         this.paintLayer(layer, size, JSON.stringify([size, box, window.devicePixelRatio]));
         pen.drawImage(layer.sheet, 0, 0, ...size);
       }
       paintAxes(pen, picture, at);
+      this.paintGlass();
+    },
+    // k3d is ready. In a volume, a zoom is a camera.
+    enter(k3d) {
+      const space = this.space = new Space(k3d);
+      k3d.on(k3d.events.RENDERED, () => this.paintAbove());
+      k3d.on(k3d.events.CAMERA_CHANGE, (camera) => {
+        if (space.camera && camera.some((at, i) => Math.abs(at - space.camera[i]) > 1e-4 * space.span)) this.zoomTo(space.camera = camera);
+      });
+      this.repaintSoon();
+    },
+    repaintSpace(shown, camera) {
+      if (!this.space) return;
+      const [w, h] = this.size, same = (pixel) => pixel;
+      this.at = { left: 0, top: 0, w, h, x: same, y: same };
+      this.above = shown.filter(([, layer]) => !isSolid(layer)).flatMap(([, { marks }]) => marks);
+      this.space.show(new Map(shown.filter(([, layer]) => isSolid(layer))), this.picture, camera, this.size);
+      this.paintAbove();
+    },
+    paintAbove() {
+      if (!this.above || !this.$refs.canvas) return;
+      const rows = this.space.projection(...this.size), pen = blank(this.$refs.canvas, ...this.size);
+      const flat = this.above.map((marks) => flattened(marks, rows));
+      this.flashes = flat.filter(({ kind }) => kind === "flashes");
+      flat.filter(({ kind }) => PAINT[kind]).forEach((marks) => paintMarks(pen, marks, this.at));
       this.paintGlass();
     },
     // Each layer keeps its own sheet, and paints only its new marks until the view changes.
@@ -98,13 +130,7 @@ module.exports = {
         pen.clip();
         Object.assign(layer, { view, pen, painted: 0 });
       }
-      for (const marks of layer.marks.slice(layer.painted)) {
-        const { colour, size: lineWidth, opacity: globalAlpha } = marks;
-        layer.pen.save();
-        Object.assign(layer.pen, { fillStyle: colour, strokeStyle: colour, lineWidth, globalAlpha, lineJoin: "bevel" });
-        PAINT[marks.kind](layer.pen, marks, at);
-        layer.pen.restore();
-      }
+      layer.marks.slice(layer.painted).forEach((marks) => paintMarks(layer.pen, marks, at));
       layer.painted = layer.marks.length;
     },
     // What moves without the server lies on a glass above the picture: the clock, and the pointer.
@@ -116,12 +142,12 @@ module.exports = {
       pen.save();
       pen.rect(at.left, at.top, at.w, at.h);
       pen.clip();
-      if (timeMs !== null) marksOf("flashes").forEach((marks) => paintFlashes(pen, marks, at, timeMs));
+      if (timeMs !== null) (this.flashes || marksOf("flashes")).forEach((marks) => paintFlashes(pen, marks, at, timeMs));
       Object.assign(pen, { fillStyle: "#d81b3c", strokeStyle: "#1565c0", lineWidth: 2 });
       if (timeMs !== null && this.picture.timed) pen.fillRect(at.x(timeMs) - 0.75, at.top, 1.5, at.h);
       pen.beginPath();
       if (from && this.gesture === "line") [from, here].forEach((end) => pen.lineTo(...end));
-      else if (from) pen.rect(...from, here[0] - from[0], here[1] - from[1]);
+      else if (from && !this.space) pen.rect(...from, here[0] - from[0], here[1] - from[1]);
       if (this.typing) [[9, 0], [0, 9]].forEach(([x, y]) => { pen.moveTo(here[0] - x, here[1] - y); pen.lineTo(here[0] + x, here[1] + y); });
       pen.stroke();
       pen.restore();
@@ -140,6 +166,7 @@ module.exports = {
       return [clientX - left, clientY - top];
     },
     spot(pixel) {
+      if (this.space) return [...pixel, 1, 1, this.space.projection(...this.size)];
       return [...this.at.back(...pixel), this.at.kx, this.at.ky];
     },
     isInside([x, y]) {
@@ -148,7 +175,7 @@ module.exports = {
     },
     press(event) {
       if (event.button || !this.at) return;
-      this.$refs.area.setPointerCapture(event.pointerId);
+      if (!this.space) this.$refs.area.setPointerCapture(event.pointerId); // or else k3d takes the drag
       this.listing = false;
       this.from = this.here = this.pointer(event);
     },
@@ -184,7 +211,7 @@ module.exports = {
         if (this.picture.timed && this.shared.seek) this.shared.seek(a[0]);
         else if (gesture && this.isInside(here)) this.point([b]);
       } else if (gesture === "line" || gesture === "box") this.point([a, b]);
-      else if (moved[0] > 5 && (moved[1] > 5 || this.picture.timed)) {
+      else if (!this.space && moved[0] > 5 && (moved[1] > 5 || this.picture.timed)) {
         const box = [Math.min(a[0], b[0]), Math.min(a[1], b[1]), Math.max(a[0], b[0]), Math.max(a[1], b[1])];
         if (box[2] - box[0] > 1e-4 && (box[3] - box[1] > 1e-4 || this.picture.timed)) this.zoomTo(box);
       }
@@ -195,7 +222,9 @@ module.exports = {
       const { left, top, w, h } = this.at, [x, y] = this.here || [left + w / 2, top + h / 2];
       const way = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, -1], ArrowDown: [0, 1] }[event.key];
       const stride = event.shiftKey ? 1 : 10, within = (value, low, span) => Math.min(Math.max(value, low), low + span);
-      if (way) this.moveTo([within(x + stride * way[0], left, w), within(y + stride * way[1], top, h)], true);
+      const move = this.space && { a: [0.15, 0, 1], d: [-0.15, 0, 1], w: [0, 0.15, 1], s: [0, -0.15, 1], "+": [0, 0, 1.2], "-": [0, 0, 1 / 1.2] }[event.key];
+      if (move && !event.ctrlKey && !event.metaKey) this.zoomTo(this.space.moved(...move));
+      else if (way) this.moveTo([within(x + stride * way[0], left, w), within(y + stride * way[1], top, h)], true);
       else if (event.key === "Escape") this.leave();
       else if (event.key === "Enter" || event.key === " ") {
         const ends = this.from || this.gesture === "click";

@@ -93,4 +93,5 @@ def _widened(own: Picture, other: Picture) -> Picture:
         return one._replace(low=min(one.low, another.low), high=max(one.high, another.high))
 
     close_up = own.close_up if own.close_up == other.close_up else None
-    return replace(own, x=both(own.x, other.x), y=both(own.y, other.y), close_up=close_up)
+    z = both(own.z, other.z) if own.z and other.z else own.z
+    return replace(own, x=both(own.x, other.x), y=both(own.y, other.y), z=z, close_up=close_up)

@@ -9,7 +9,7 @@ _REMEDY = 'In a checkout of tadpole-axons, run `pip install ".[view]"` or `make 
 
 def require_extra() -> None:
     """Refuse to start without the extra `view`."""
-    for package in "solara", "solara-assets", "altair", "ipyvuetify":
+    for package in "solara", "solara-assets", "altair", "k3d", "ipyvuetify":
         try:
             version = metadata.version(package)
         except metadata.PackageNotFoundError:

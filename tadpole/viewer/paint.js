@@ -55,6 +55,7 @@ const PAINT = {
   lines(pen, marks, at) { trace(pen, marks, at); pen.stroke(); },
   dashes(pen, marks, at) { pen.setLineDash([4, 4]); PAINT.lines(pen, marks, at); },
   areas(pen, marks, at) { trace(pen, marks, at); pen.fill("evenodd"); },
+  veil(pen, marks, at) { pen.fillRect(at.left, at.top, at.w, at.h); },
   dots(pen, marks, at) {
     const size = marks.size;
     eachPoint(marks, at, (x, y) => size > 3 ? disc(pen, x, y, size) : pen.fillRect(x - size / 2, y - size / 2, size, size));
@@ -97,6 +98,14 @@ const PAINT = {
     pen.drawImage(sheet, 0, 0, 1, 1);
   },
 };
+
+function paintMarks(pen, marks, at) {
+  const { colour, size: lineWidth, opacity: globalAlpha } = marks;
+  pen.save();
+  Object.assign(pen, { fillStyle: colour, strokeStyle: colour, lineWidth, globalAlpha, lineJoin: "bevel" });
+  PAINT[marks.kind](pen, marks, at);
+  pen.restore();
+}
 
 // The cells that fired just before this time.
 function paintFlashes(pen, { values, colour, size }, at, timeMs) {

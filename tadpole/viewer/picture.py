@@ -22,6 +22,7 @@ class Marks:
     A shade is a grid from 0 to 1 that fills `box`, with its first row at y0.
     Flashes are x, y and a time in ms, in order, at which the page's clock shows them. A turn is one row of
     x, y, dx, dy and an angle; a layer's turns are drawn together, as arrows that pull a cone's heading aside.
+    In a volume, a z follows each y, and three rows of a surface are a triangle. A veil covers all below.
     """
 
     kind: Literal[
@@ -36,6 +37,8 @@ class Marks:
         "shade",
         "flashes",
         "turn",
+        "surface",
+        "veil",
     ]
     values: ArrayLike
     colour: str = INK
@@ -67,7 +70,7 @@ class Axis(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Picture:
-    """Layers from the bottom up, on two axes."""
+    """Layers from the bottom up, on two axes, or on three in a volume."""
 
     title: str
     x: Axis
@@ -78,6 +81,7 @@ class Picture:
     to_scale: bool = False  # a unit is as long across as up
     close_up: Box | None = None  # the zoom that it starts with
     timed: bool = False  # x is the time of the page's clock
+    z: Axis | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -91,17 +95,31 @@ class Result:
 
 
 class Spot(NamedTuple):
-    """Where the pointer is, and how many pixels a unit of each axis takes there."""
+    """Where the pointer is, and how many pixels a unit of each axis takes there.
+
+    In a volume x and y are pixels. The `projection` takes x, y, z, 1 to a pixel times its depth, and that.
+    """
 
     x: float
     y: float
     x_px: float
     y_px: float
+    projection: ArrayLike | None = None
+
+    def nearest(self, points: Floats, reach_px: float) -> int | None:
+        """Which of these points lies under the pointer."""
+        if self.projection is not None:
+            rows = np.asarray(self.projection)
+            seen = points @ rows[:, :3].T + rows[:, 3]
+            points = seen[:, :2] / np.where(seen[:, 2:] > 0, seen[:, 2:], np.nan)
+        near = np.flatnonzero(np.abs(points[:, 0] - self.x) <= reach_px / self.x_px)
+        pixels = np.hypot(*((points[near] - (self.x, self.y)) * (self.x_px, self.y_px)).T)
+        return int(near[pixels.argmin()]) if len(near) and pixels.min() <= reach_px else None
 
 
-def joined(lines: Iterable[ArrayLike]) -> Floats:
+def joined(lines: Iterable[ArrayLike], axes: int = 2) -> Floats:
     """Lines as the values of one Marks."""
-    gap = np.full((1, 2), np.nan)
+    gap = np.full((1, axes), np.nan)
     return np.concatenate([gap, *(np.asarray(part) for line in lines for part in (line, gap))])
 
 

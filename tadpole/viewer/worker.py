@@ -87,6 +87,10 @@ class Worker:
         logging.getLogger("tadpole").addHandler(warnings := _Warnings())
         try:
             result = job(lambda: not halt.is_set())
+            with self._lock:
+                if halt.is_set():
+                    return
+                deliver(result)
         except _Stopped:
             return
         except (InputError, SpikingError) as error:
@@ -100,6 +104,4 @@ class Worker:
             if halt.is_set():
                 return
             self.progress = None
-            if not problem:
-                deliver(result)
         self._on_end(problem, " ".join(warnings.lines))

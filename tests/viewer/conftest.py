@@ -13,9 +13,17 @@ import pytest
 
 import tadpole
 
-PATIENCE_S = int(os.environ.get("TADPOLE_PATIENCE_S", 150))  # a busy machine may have to compile every kernel first
+PATIENCE_S = int(
+    os.environ.get("TADPOLE_PATIENCE_S", 150)
+)  # a busy machine may have to compile every kernel first
 BROWSERS = ("chromium", "chromium-browser", "google-chrome")
-QUIET = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update"]
+QUIET = [
+    "--enable-unsafe-swiftshader",
+    "--disable-gpu",
+    "--disable-quic",
+    "--disable-background-networking",
+    "--disable-component-update",
+]
 NO_INTERNET = "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"
 
 

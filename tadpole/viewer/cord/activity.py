@@ -62,6 +62,7 @@ def on_tissue(animal: Animal, silent_regions: Sequence[Box]) -> list[Layer]:
     swimming, cells, places = swimming_of(animal), animal.cells, somata_um(animal.cells)
     boxes = joined([(x0, y0), (x1, y0), (x1, y1), (x0, y1), (x0, y0)] for x0, y0, x1, y1 in silent_regions)
     done = [Marks("areas", boxes, "#2f8fe0", opacity=0.15), Marks("dashes", boxes, "#2f8fe0")]
+    done = done if cells.dimensions == 2 else []
     if swimming.silenced is not None:
         done.append(Marks("crosses", places[swimming.silenced], INK, 5))
     done += [

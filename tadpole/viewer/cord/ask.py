@@ -10,8 +10,9 @@ from tadpole.anatomy.barriers import barrier_shapes, shapes_of
 from tadpole.anatomy.cells import LEFT, Cells, somata_um
 from tadpole.growth.agents import GrowthCone
 from tadpole.plots.trails import new_pieces
+from tadpole.viewer.cord.ground import dendrite_lines
 from tadpole.viewer.cord.show import TissueShow
-from tadpole.viewer.picture import INK, Layer, Marks, Spot, joined
+from tadpole.viewer.picture import INK, Layer, Marks, Spot
 from tadpole_base.values import Floats, Ints
 
 _TIP_PX, _SOMA_PX, _LINE_PX = 8, 5, 5  # how near the pointer must be
@@ -41,21 +42,23 @@ class Answer(NamedTuple):
 def thing_at(show: TissueShow, spot: Spot) -> Thing | None:
     """A growth cone, or else a soma, a cut, a neurite or a barrier."""
     cones, cells = show.cones(), show.cells
-    tips = np.reshape([(cone.x_um, cone.y_um * cone.side) for cone in cones], (-1, 2))
-    if (index := _nearest(tips, spot, _TIP_PX)) is not None:
+    if (index := spot.nearest(show.tips_um(cones), _TIP_PX)) is not None:
         return Thing(f"Growth cone of {cell_name(cells, cones[index].cell)}", cones[index].cell, cones[index])
     shown = np.flatnonzero(show.chosen & cells.alive)
-    if (index := _nearest(somata_um(cells)[shown], spot, _SOMA_PX)) is not None:
+    if (index := spot.nearest(somata_um(cells)[shown], _SOMA_PX)) is not None:
         return Thing(cell_name(cells, shown[index]), int(shown[index]))
-    if _touches(shapes_of(each.cut for each in show.injuries if each.cut), spot):
+    is_flat = cells.dimensions == 2
+    if is_flat and _touches(shapes_of(each.cut for each in show.injuries if each.cut), spot):
         return Thing("Cut")
     for neurites in show.neurites()[::-1]:
-        if (point := _nearest(neurites.points_um, spot, _LINE_PX)) is not None:
+        if (point := spot.nearest(neurites.points_um, _LINE_PX)) is not None:
             index = int(np.searchsorted(neurites.first, point, "right") - 1)
             cell, kind = int(neurites.cell[index]), "Dendrite" if neurites.dendrite[index] else "Axon"
             return Thing(
                 f"{kind}{' branch' * bool(neurites.secondary[index])} of {cell_name(cells, cell)}", cell
             )
+    if not is_flat:
+        return None
     own_side = spot._replace(y=abs(spot.y)) if show.description.tissue.sides == 2 else spot
     barriers = barrier_shapes(show.description).items()
     return next((Thing(f"Barrier {name}") for name, shapes in barriers if _touches(shapes, own_side)), None)
@@ -73,19 +76,24 @@ def about_cell(show: TissueShow, cell: int) -> Answer:
     cells, places, colour = show.cells, somata_um(show.cells), str(show.colours[cell])
     pre, post = show.connections()
     targets, sources = np.unique(post[pre == cell]), np.unique(pre[post == cell])
-    own = show.record.synapses[show.record.synapses["pre"] == cell]
+    own = show.record.synapses_um[show.record.pre == cell]
     axons, trees, is_grown = lines_of(show, cell, False), lines_of(show, cell, True), bool(show.neurites())
-    dendrite = np.concatenate([trees, joined(cells.dendrite_paths(np.arange(len(cells)) == cell))])
+    dendrite = np.concatenate([trees, dendrite_lines(cells, np.arange(len(cells)) == cell)])
     marks = [
         Marks("lines", axons, INK, 3.6),
         Marks("lines", axons, colour, 2),
-        Marks("rings", np.column_stack([own["x_um"], own["y_um"]]), "#ffffff", 4.5),
+        Marks("rings", own, "#ffffff", 4.5),
         Marks("lines", dendrite, INK, 2.5),
         Marks("squares", places[sources], _SOURCE, 7),
         Marks("dots", places[targets], _TARGET, 6),
         Marks("rings", places[[cell]], colour, 12),
     ]
-    rows = [Row("Soma", "x {:,.0f}, y {:,.0f} µm".format(*places[cell]))]
+    rows = [
+        Row(
+            "Soma",
+            ", ".join(f"{axis} {at:,.0f}" for axis, at in zip("xyz", places[cell], strict=False)) + " µm",
+        )
+    ]
     rows += [Row("Axon", f"{_length(axons):,.0f} µm", colour)] * is_grown
     rows += [Row("Dendrite", f"{_length(dendrite):,.0f} µm", INK)] * bool(len(trees) or _is_line(cells, cell))
     rows += [Row("Synapses it makes", f"{len(own):,}", "#ffffff")] * is_grown
@@ -99,13 +107,9 @@ def about_cell(show: TissueShow, cell: int) -> Answer:
 def lines_of(show: TissueShow, cell: int, of_dendrites: bool) -> Floats:
     """A cell's axons, or its grown dendrites, as the values of marks."""
     own = [(each, (each.cell == cell) & (each.dendrite == of_dendrites)) for each in show.neurites()]
-    return np.concatenate([np.empty((0, 2)), *(new_pieces(n, 0 * n.counts, n.counts * on) for n, on in own)])
-
-
-def _nearest(points: Floats, spot: Spot, reach_px: float) -> int | None:
-    near = np.flatnonzero(np.abs(points[:, 0] - spot.x) <= reach_px / spot.x_px)
-    pixels = np.hypot(*((points[near] - spot[:2]) * spot[2:]).T)
-    return int(near[pixels.argmin()]) if len(near) and pixels.min() <= reach_px else None
+    return np.concatenate(
+        [np.empty((0, show.cells.dimensions)), *(new_pieces(n, 0 * n.counts, n.counts * on) for n, on in own)]
+    )
 
 
 def _touches(shapes: Sequence[shapely.Geometry], spot: Spot) -> bool:
@@ -120,7 +124,7 @@ def _is_line(cells: Cells, cell: int) -> bool:
 
 
 def _length(lines: Floats) -> float:
-    return float(np.nansum(np.hypot(*np.diff(lines, axis=0).T)))
+    return float(np.nansum(np.linalg.norm(np.diff(lines, axis=0), axis=1)))
 
 
 def _by_type(cells: Cells, numbers: Ints) -> str:

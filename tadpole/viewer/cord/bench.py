@@ -79,6 +79,8 @@ class Bench(Desk):
     def tools(self) -> dict[str, bool]:
         """What the mouse can do to this tissue, and whether it can now."""
         grows, is_done = bool(self.scene.groups), self.outcome is not None
+        if self.show.description.tissue.is_volume:  # the pointer tells no depth, so it can only choose a cell
+            return {"Ask": True} | ({"Touch": is_done} if self.physiology else {})
         tools = {"Ask": True} | ({"Wall": True} if grows else {})
         if grows and self.show.description.has_clock:
             tools["Pipette"] = self.run.running and not self.stages

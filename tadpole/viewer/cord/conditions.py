@@ -35,7 +35,7 @@ def of_growth(model: Model, seed: int | None, rules: Sequence[RuleText]) -> dict
         table, key = control.key.split(".")
         conditions[control.label] = tables[table].pop(key)
     for name, barrier in tables.pop("barriers").items():
-        if name.startswith(WALL) and "shape" in barrier and barrier["shape"].startswith("LINESTRING"):
+        if name.startswith(WALL) and str(barrier.get("shape")).startswith("LINESTRING"):
             conditions[f"Wall {name.removeprefix(WALL)}"] = wall_words(barrier["shape"], model.tissue.sides)
             continue
         conditions[f"Barrier {name}"] = barrier
@@ -124,7 +124,9 @@ def _regrowth_words(regrowth: Regrowth, injuries: Sequence[Injury]) -> str:
     words = [f"regrowth from seed {regrowth.seed}"]
     words += [f"by {_rules_words(regrowth.rules)}"] if regrowth.rules else []
     words += ["along dead tracts"] if regrowth.guides else []
-    if regrowth.scar:
+    if regrowth.scar and regrowth.model.tissue.is_volume:
+        words.append(f"at a scar ({_checksum([regrowth.scar.encode()])})")
+    elif regrowth.scar:
         cuts = shapes_of(each.cut for each in injuries if each.cut)
         share = shapely.length(shapes_of([regrowth.scar])).sum() / (shapely.length(cuts).sum() or 1)
         words.append(

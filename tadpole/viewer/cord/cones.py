@@ -26,29 +26,26 @@ def doing(cone: GrowthCone) -> str:
 
 def about_cone(show: TissueShow, cone: GrowthCone) -> Answer:
     """Arrows for the parts of its last turn, and their sizes."""
-    turns, place = last_turns(cone), (cone.x_um, cone.y_um * cone.side)
+    trail = np.concatenate([lines_of(show, cone.cell, False), lines_of(show, cone.cell, True)])
+    marks = [Marks("lines", trail, INK, 3.6), Marks("lines", trail, str(show.colours[cone.cell]), 2)]
+    asked = Layer("asked", [*marks, Marks("rings", tips_um := show.tips_um([cone]), CONE, 12)])
+    title = f"Cone of {cell_name(show.cells, cone.cell)}"
+    if show.cells.dimensions == 3:
+        way = ", ".join(f"{part:z.2f}" for part in cone.heading).replace("-", "−")
+        return Answer(title, [Row("Heading in x, y, z", way), *_pace_rows(cone)], [asked])
+
+    turns = last_turns(cone)
     cues = dict(zip((f"cue {name}" for name in show.description.cues), cycle(CUE_COLOURS)))
     colours, angle = _TURN_COLOURS | cues, cone.angle_rad - sum(turns.values())
     heading = math.cos(angle), math.sin(angle) * cone.side
-    arrows = [
-        Marks("turn", [(*place, *heading, turn * cone.side)], colours[name], label=name.removeprefix("cue "))
-        for name, turn in turns.items()
-    ]
-    trail = np.concatenate([lines_of(show, cone.cell, False), lines_of(show, cone.cell, True)])
-    marks = [Marks("lines", trail, INK, 3.6), Marks("lines", trail, str(show.colours[cone.cell]), 2)]
-    marks.append(Marks("rings", [place], CONE, 12))
-    rows = [
-        Row(name[0].upper() + name[1:], _degrees(turn * cone.side), colours[name])
-        for name, turn in turns.items()
-    ]
-    rows[:0] = [
-        Row("Heading", f"{math.degrees(math.atan2(*heading[::-1])):.0f}°".replace("-", "−"), _HEADING),
-        *_pace_rows(cone),
-        *[Row("Last turn, in all", _degrees(sum(turns.values()) * cone.side))] * bool(turns),
-    ]
-    return Answer(
-        f"Cone of {cell_name(show.cells, cone.cell)}", rows, [Layer("asked", marks), Layer("turns", arrows)]
-    )
+    degrees = f"{math.degrees(math.atan2(*heading[::-1])):.0f}°".replace("-", "−")
+    rows, arrows = [Row("Heading", degrees, _HEADING), *_pace_rows(cone)], []
+    rows += [Row("Last turn, in all", _degrees(sum(turns.values()) * cone.side))] if turns else []
+    for name, turn in turns.items():
+        rows.append(Row(name[0].upper() + name[1:], _degrees(turn * cone.side), colours[name]))
+        values = [(*tips_um[0], *heading, turn * cone.side)]
+        arrows.append(Marks("turn", values, colours[name], label=name.removeprefix("cue ")))
+    return Answer(title, rows, [asked, Layer("turns", arrows)])
 
 
 def last_turns(cone: GrowthCone) -> dict[str, float]:

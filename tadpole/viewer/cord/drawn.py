@@ -1,5 +1,6 @@
 """Walls and pipettes that are placed by hand. Each becomes a part of the model, and is read back from it."""
 
+import json
 import math
 from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass
@@ -8,6 +9,7 @@ from typing import Any
 
 import shapely
 
+from tadpole.anatomy.cuts import is_solid
 from tadpole.model.model import Model
 
 Place = tuple[float, float]
@@ -72,6 +74,10 @@ def wall_words(wkt: str, sides: int) -> str:
 
 def shape_words(wkt: str) -> str:
     """`LINESTRING (1 2, 3 4)` as people write it, and any other shape by its extent."""
+    if is_solid(wkt):
+        return " and ".join(
+            ", ".join(f"{key} {value}" for key, value in each.items()) for each in json.loads(wkt)
+        )
     shape = shapely.from_wkt(wkt)
     if len(corners := shapely.get_coordinates(shape)) == 2:
         return _ends_words(corners, ["", ""])

@@ -8,6 +8,8 @@ import shapely
 
 from tadpole.anatomy.barriers import barrier_shapes, outlines, shapes_of
 from tadpole.anatomy.cells import LEFT, Cells, somata_um
+from tadpole.anatomy.cuts import cut_bodies, cut_shapes
+from tadpole.anatomy.solids.surfaces import mesh_of, wall_meshes
 from tadpole.animal.injuries import Injury
 from tadpole.growth.cue_levels import Cues, levels_at
 from tadpole.growth.cue_packing import pack_cues
@@ -18,11 +20,12 @@ from tadpole.plots.colours import cell_colours
 from tadpole.plots.trails import new_pieces
 from tadpole.viewer.cord.drawn import WALL
 from tadpole.viewer.picture import INK, Layer, Marks, joined
-from tadpole_base.values import Bools, Floats
+from tadpole_base.values import Bools, Floats, Ints
 
 CUE_COLOURS = ("#8d6e00", "#00897b", "#8e44ad", "#1e88e5")
 _DEAD, _CUT = "#d4d4d4", "#c51b7d"
 _GRID, _FIELD_GRID = 48, 96  # samples along each axis, of a steady cue and of one that changes
+_RING = np.sin(np.linspace(0, 2 * np.pi, 25)[:, None] + [np.pi / 2, 0, 0]) * [1, 1, 0]
 _ARROWS = np.s_[4::8, 1::3]  # rows and columns of that grid
 
 
@@ -31,7 +34,7 @@ def cue_layers(model: Model, sides: list[int]) -> list[Layer]:
     x0, y0, x1, y1 = model.tissue.bounds_um
     points, layers = _grid(model, _GRID), []
     for (name, cue), colour in zip(model.cues.items(), cycle(CUE_COLOURS)):
-        if cue.is_timed:
+        if cue.is_timed or model.tissue.is_volume:
             continue
         shade, gradients = _shade_and_gradients(name, model, points)
         steepness = np.hypot(gradients[..., 0], gradients[..., 1])
@@ -50,16 +53,16 @@ def timed_cue_layers(
 ) -> list[Layer]:
     """Each cue that changes in time as it is `now`, on a shade that deepens with its level.
 
-    A finished animal keeps no levels, so that only the fixed sources can be shown.
+    A finished animal keeps no levels, and a volume has no room for a shade: they show only fixed sources.
     """
     x0, y0, x1, y1 = model.tissue.bounds_um
     layers = []
     for (name, cue), colour in zip(model.cues.items(), cycle(CUE_COLOURS)):
-        if not cue.is_timed:
+        if not (cue.is_timed or (model.tissue.is_volume and getattr(cue, "points_um", None))):
             continue
         marks, (on_h, off_h) = [], cue.span_h
         key = f"from {on_h:g} h" + (f" to {off_h:g} h" if np.isfinite(off_h) else "")
-        if now is not None:
+        if now is not None and not model.tissue.is_volume:
             x, y = _grid(model, _FIELD_GRID).reshape(-1, 2).T.copy()
             index = sorted(model.cues).index(name)
             levels = np.array([levels_at(now, index, x, y, side, time_h)[:, 0] for side in sides])
@@ -70,7 +73,7 @@ def timed_cue_layers(
                 marks.append(Marks("shade", shade, colour, opacity=0.6, box=(x0, side * y0, x1, side * y1)))
             key += f"; now {low:.3g} to {high:.3g}" if high > low else "; now none"
         if points_um := getattr(cue, "points_um", None):
-            sources = np.vstack([np.multiply(points_um, [1, side]) for side in sides])
+            sources = np.vstack([np.multiply(points_um, [1, side, 1][: len(points_um[0])]) for side in sides])
             is_open = now is None or on_h <= time_h < off_h
             marks.append(Marks("rings", sources, colour if is_open else "white", 13))
         layers.append(Layer(f"Cue {name}", marks, switch=True, key=key))
@@ -93,6 +96,10 @@ def _shade_and_gradients(name: str, model: Model, points: Floats) -> tuple[Float
 
 
 def barrier_layer(model: Model, sides: list[int]) -> Layer:
+    if model.tissue.is_volume:
+        return Layer(
+            "Barriers", [_surface(each, "#59626e") for each in wall_meshes(model).values()], switch=True
+        )
     marks = []
     for name, shapes in barrier_shapes(model).items():
         solid = [shape for shape in shapes if shape.area]
@@ -111,19 +118,42 @@ def cell_layers(model: Model, cells: Cells, chosen: Bools) -> tuple[Layer, Layer
     )
     for colour in np.unique(colours).tolist():
         own = (colours == colour) & cells.alive
-        dendrites.append(Marks("lines", joined(cells.dendrite_paths(own)), colour, 0.8, opacity))
+        dendrites.append(Marks("lines", dendrite_lines(cells, own), colour, 0.8, opacity))
         somata.append(Marks("dots", somata_um(cells)[own & chosen], colour, 3 if chosen.sum() > 400 else 6))
     is_crowded = any(isinstance(form.dendrite, MeasuredDendrite) for _, form in model.morphologies)
     return Layer("Dendrites", dendrites, switch=not is_crowded), Layer("Somata", somata, switch=True)
 
 
-def injury_layers(injuries: Sequence[Injury], scar: str | None = None) -> tuple[list[Layer], list[Layer]]:
+def dendrite_lines(cells: Cells, chosen: Bools) -> Floats:
+    """The lines and the discs of these cells. In a volume, three circles stand for a ball."""
+    if cells.dimensions == 2:
+        return joined(cells.dendrite_paths(chosen))
+    lines = [ends for ends in cells.dendrite_ends_um[chosen] if np.isfinite(ends).all()]
+    if cells.dendrite_radius_um is not None:
+        balls = chosen & (cells.dendrite_radius_um > 0)
+        for centre_um, radius_um in zip(cells.places_um[balls], cells.dendrite_radius_um[balls], strict=True):
+            lines += [centre_um + radius_um * np.roll(_RING, turn, axis=1) for turn in range(3)]
+    return joined(lines, 3)
+
+
+def _surface(mesh: tuple[Floats, Ints], colour: str) -> Marks:
+    vertices_um, triangles = mesh
+    return Marks("surface", vertices_um[triangles.ravel()], colour, opacity=0.15)
+
+
+def injury_layers(
+    model: Model, injuries: Sequence[Injury], scar: str | None = None
+) -> tuple[list[Layer], list[Layer]]:
     """What lies under the axons of an injured animal, and what lies over them."""
     if not injuries:
         return [], []
     lost = [each.lost for each in injuries if each.lost]
     dead = [Marks("lines", new_pieces(each, 0 * each.counts, each.counts), _DEAD, 0.6) for each in lost]
     scars = [scar, *(each.regrowth.scar for each in injuries if each.regrowth)]
+    under = [Layer("Dead tracts", dead, switch=True, key="grey")]
+    if model.tissue.is_volume:
+        bodies = cut_bodies(cut_shapes(each.cut for each in injuries if each.cut), model.tissue)
+        return under, [Layer("Cuts", [_surface(mesh_of(bodies, model.tissue.corners_um), _CUT)], switch=True)]
     cuts, walls = (
         joined(map(shapely.get_coordinates, outlines(shapes_of(filter(None, shapes)))))
         for shapes in ([each.cut for each in injuries], scars)
@@ -133,4 +163,4 @@ def injury_layers(injuries: Sequence[Injury], scar: str | None = None) -> tuple[
         Marks("dashes", cuts, _CUT, 2),
         Marks("lines", walls, INK, 3.5),
     ]
-    return [Layer("Dead tracts", dead, switch=True, key="grey")], [Layer("Cuts", marks, switch=True)]
+    return under, [Layer("Cuts", marks, switch=True)]

@@ -99,7 +99,7 @@ class CordShow(TissueShow):
         return f"Tick {self.model.steps:,}"
 
     def _cone_layer(self, cones: list[GrowthCone], states: list[str]) -> Layer:
-        places = np.reshape([(cone.x_um, cone.y_um * cone.side) for cone in cones], (-1, 2))
+        places = self.tips_um(cones)
         colours, size = self.colours[[cone.cell for cone in cones]], 7 if len(cones) < 400 else 5
         marks = [Marks("rings", places[colours == each], each, size) for each in np.unique(colours).tolist()]
         if len(held := places[np.equal(states, PAUSING)] if cones else places):
@@ -145,7 +145,7 @@ class CordShow(TissueShow):
         self.record.connect(
             find_crossings(self.description, self.cells, axons, self.model.seed, trees), cells
         )
-        self._counts.append((self._now(), len(self.record.synapses)))
+        self._counts.append((self._now(), len(self.record.pre)))
         self._lengths.append((self._now(), self.record.steps * self.description.tissue.step_um))
 
 
@@ -176,7 +176,8 @@ class RegrowthShow(CordShow):
         self._under.append(
             Layer("Survivors", [replace(m, opacity=0.1) for m in old.trails + old.trees], True, "faint")
         )
-        self.record.synapses, self.record.width = old.synapses, 1.3
+        self.record.pre, self.record.post, self.record.synapses_um = old.pre, old.post, old.synapses_um
+        self.record.width = 1.3
         self._note = "regrowing, over the faint survivors"
 
     def neurites(self) -> list[Neurites]:

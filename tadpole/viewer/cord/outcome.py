@@ -4,6 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
+import numpy as np
+
 from tadpole.animal.animal import Animal
 from tadpole.animal.swim import example_cells
 from tadpole.animal.words import describe_activity, describe_wiring
@@ -116,8 +118,6 @@ def with_activity(
 
 def _veiled(picture: Picture, opacity: float, above: list[Layer]) -> Picture:
     """The picture made faint, but for its cuts, with these layers on top."""
-    x, y = picture.x, picture.y
-    corners = [(x.low, y.low), (x.high, y.low), (x.high, y.high), (x.low, y.high)]
-    veil = Layer("veil", [Marks("areas", corners, "white", opacity=opacity)])
+    veil = Layer("veil", [Marks("veil", np.empty((0, 3)), "white", opacity=opacity)])
     layers = sorted([*picture.layers, veil], key=lambda layer: layer.name == "Cuts")
     return replace(picture, layers=layers + above)

@@ -137,7 +137,7 @@ def _Run(bench: Bench) -> None:
         bench.experiment(**changes, runs=True)
 
     if not (physiology := bench.physiology):
-        words = "You can cut this tissue. Its model has no [physiology] table, so there is nothing to touch."
+        words = "This model has no [physiology] table, so there is nothing to touch or to simulate."
         solara.Text(words, classes=["tp-caption"])
         return
 

@@ -13,19 +13,11 @@ from tadpole.model.model import Model
 from tadpole.plots.colours import cell_colours, dendrite_colours
 from tadpole.plots.trails import new_pieces
 from tadpole.viewer.picture import Marks
-from tadpole_base.records import KernelRecord
-from tadpole_base.values import Bools, Ints, Records
+from tadpole_base.values import Bools, Floats, Ints
 
 MAGENTA, PIONEER, SYNAPSE = "#e020e0", "#000000", "#1565c0"
 _BINS = 48
 Name = tuple[int, int]  # of a neurite: its cell and lineage
-
-
-class _Synapse(KernelRecord):
-    x_um: float
-    y_um: float
-    pre: int
-    post: int
 
 
 class Record:
@@ -34,7 +26,9 @@ class Record:
     def __init__(self, model: Model, cells: Cells, by_branch: bool, width: float) -> None:
         self._model, self._cells, self._by_branch, self.width = model, cells, by_branch, width
         self._colours = cell_colours(model, cells)
-        self.synapses: Records = _Synapse.empty()
+        self.synapses_um: Floats = np.empty((0, cells.dimensions))
+        self.pre: Ints = np.empty(0, int)  # the cells of each synapse
+        self.post: Ints = np.empty(0, int)
         self.edges_um = np.linspace(*model.tissue.y_um, _BINS + 1)
         self.percent_outside: list[tuple[float, float]] = []  # against time
         self.forget_trails()
@@ -65,13 +59,13 @@ class Record:
     def connect(self, crossings: Crossings, of: Bools) -> None:
         """Take these crossings' synapses as all that the axons `of` some cells have made."""
         formed = crossings.are_synapses(self._cells, self._model.synapses) & of[crossings.pre]
-        found, stale = _Synapse.empty(formed.sum()), of[self.synapses["pre"]]
-        for name in _Synapse.dtype.names or ():
-            found[name] = getattr(crossings, name)[formed]
-        known, places = (each["x_um"] + 1j * each["y_um"] for each in (self.synapses[stale], found))
-        self.synapses = np.concatenate([self.synapses[~stale], found])
-        if len(new := places[~np.isin(places, known)] if len(known) and self.dots else places):
-            self.dots.append(Marks("dots", np.column_stack([new.real, new.imag]), SYNAPSE, 2 * self.width))
+        stale, places = of[self.pre], crossings.places_um[formed]
+        known, found = (each[:, 0] + 1j * each[:, 1] for each in (self.synapses_um[stale], places))
+        self.pre = np.concatenate([self.pre[~stale], crossings.pre[formed]])
+        self.post = np.concatenate([self.post[~stale], crossings.post[formed]])
+        self.synapses_um = np.concatenate([self.synapses_um[~stale], places])
+        if len(new := places[~np.isin(found, known)] if len(known) and self.dots else places):
+            self.dots.append(Marks("dots", new, SYNAPSE, 2 * self.width))
 
     def _draw(self, neurites: Neurites, before: Ints, after: Ints) -> None:
         colours, is_tree = self._colours[neurites.cell], neurites.dendrite

@@ -59,7 +59,7 @@ class TissueShow(Show):
         self.sides = [side for side in (LEFT, RIGHT) if crosses or side in cells.side[chosen]] or [LEFT]
 
         dendrites, somata = cell_layers(description, cells, chosen)
-        dead, cuts = injury_layers(injuries, scar)
+        dead, cuts = injury_layers(description, injuries, scar)
         self._under = [*cue_layers(description, self.sides), dendrites, *dead]
         self._over = [barrier_layer(description, self.sides), somata, *cuts]
         self.record = Record(description, cells, by_branch, 0.6 if chosen.sum() > 400 else 1.1)
@@ -71,8 +71,8 @@ class TissueShow(Show):
 
     @property
     def chosen_words(self) -> str:
-        if self.chosen.all():
-            return "all"
+        if self.chosen.all() or not self.chosen.any():
+            return "all" if self.chosen.any() else "none"
         sides = [name for name, side in SIDES.items() if side in self.cells.side[self.chosen]]
         side = f"{sides[0]} " if len(sides) < self.description.tissue.sides else ""
         return side + ", ".join(self._types)
@@ -83,10 +83,15 @@ class TissueShow(Show):
 
     def connections(self) -> tuple[Ints, Ints]:
         """The presynaptic and the postsynaptic cells of the synapses so far."""
-        return self.record.synapses["pre"], self.record.synapses["post"]
+        return self.record.pre, self.record.post
 
     def cones(self) -> list[GrowthCone]:
         return []
+
+    def tips_um(self, cones: Sequence[GrowthCone]) -> Floats:
+        if self.cells.dimensions == 3:
+            return np.reshape([(cone.x_um, cone.y_um, cone.z_um) for cone in cones], (-1, 3))
+        return np.reshape([(cone.x_um, cone.y_um * cone.side) for cone in cones], (-1, 2))
 
     def _tissue(self, *more: Layer, under: Sequence[Layer] = ()) -> Picture:
         tissue, record = self.description.tissue, self.record
@@ -94,8 +99,13 @@ class TissueShow(Show):
             Layer("Axons", record.trails, switch=True),
             Layer("Grown dendrites", record.trees, switch=True if record.trees else None, key="darker"),
             Layer("Pioneers", record.pioneers, switch=self._mark_pioneers, key="black"),
-            Layer("Synapses", record.dots, switch=False, key=f"{len(record.synapses):,}"),
+            Layer("Synapses", record.dots, switch=False, key=f"{len(record.pre):,}"),
         ]
+        layers = [*under, *self._under, *grown, *self._over, *more]
+        if tissue.is_volume:
+            ends_um = zip("xyz", tissue.corners_um.T.tolist(), strict=True)
+            x, y, z = (Axis(f"{name} (µm)", *ends) for name, ends in ends_um)
+            return Picture("Volume, in µm", x, y, layers, self._legend, self._note, z=z)
         x0, y0, x1, y1 = tissue.bounds_um
         heights = [side * y for side in self.sides for y in (y0, y1 + 0.02 * (y1 - y0))]
         title, x_label, y_label = "Tissue", "x (µm)", "y (µm)"
@@ -105,7 +115,6 @@ class TissueShow(Show):
         xs, ys = somata_um(self.cells)[self.chosen & np.isfinite(self.cells.x_um)].T
         x = Axis(x_label, float(xs.min(initial=x0)), float(xs.max(initial=x1)))
         y = Axis(y_label, float(ys.min(initial=min(heights))), float(ys.max(initial=max(heights))))
-        layers = [*under, *self._under, *grown, *self._over, *more]
         return Picture(title, x, y, layers, self._legend, self._note, tissue.sides == 1, self._close_up)
 
     def _by_type(self, title: str, x_label: str, edges: Floats, counts: Ints) -> Picture:

@@ -9,6 +9,7 @@ import numpy as np
 import shapely
 
 from tadpole.anatomy.cells import somata_um
+from tadpole.errors import InputError
 from tadpole.procedure import Stage
 from tadpole.viewer.canvas import Gesture, Pointer
 from tadpole.viewer.cord.ask import cell_name, thing_at
@@ -46,6 +47,9 @@ def hint_of(bench: Bench) -> str:
         return "Drag to draw a wall, which both sides get. Growth then starts again."
     if bench.tool == "Ask" and bench.is_regrowing:
         return "The stumps regrow. Finish skips to the end."
+    if bench.show.description.tissue.is_volume:
+        what = "to ask about it" if bench.tool == "Ask" else "to touch those around it"
+        return f"Click a cell {what}. Drag to turn, and scroll to zoom."
     return TOOLS[bench.tool].hint
 
 
@@ -55,7 +59,8 @@ def use(bench: Bench, spots: Sequence[Spot]) -> None:
     protocol = bench.plan[1]
     if bench.tool == "Touch":
         earlier = protocol.touches if bench.adds_touches else ()
-        bench.experiment(touches=(*earlier, replace(bench.touch, place_um=end)), runs=True)
+        place_um = end if spots[0].projection is None else _soma_at(bench, spots[0])
+        bench.experiment(touches=(*earlier, replace(bench.touch, place_um=place_um)), runs=True)
     elif bench.tool == "Pipette":
         bench.open_pipette(replace(bench.pipette, x_um=end[0], y_um=end[1]))
     elif bench.tool == "Ask" or start == end:
@@ -70,6 +75,13 @@ def use(bench: Bench, spots: Sequence[Spot]) -> None:
     else:
         cut = Stage("lesion", {"cut": shapely.LineString([start, end]).wkt})
         bench.experiment(injuries=(*protocol.injuries, cut))
+
+
+def _soma_at(bench: Bench, spot: Spot) -> tuple[float, ...]:
+    thing = thing_at(bench.show, spot)
+    if thing is None or thing.cell is None:
+        raise InputError("In a volume, a touch is centred on a cell. Click a soma or a neurite.")
+    return tuple(somata_um(bench.show.cells)[thing.cell].round(1).tolist())
 
 
 def _name_at(bench: Bench, spot: Spot) -> str:
