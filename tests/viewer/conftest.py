@@ -7,6 +7,7 @@ import subprocess
 import sys
 import time
 from contextlib import contextmanager
+from types import SimpleNamespace
 from urllib.parse import urlsplit
 
 import pytest
@@ -25,6 +26,13 @@ QUIET = [
     "--disable-component-update",
 ]
 NO_INTERNET = "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"
+SHORT_CORD = """
+tissue.x_um = [500, 800]
+schedule.interval_ticks = 10
+physiology = { duration_ms = 120, touch.rank = 2 }
+barriers.tract_ventral.gaps.gap_um = 15
+barriers.tract_dorsal.gaps.gap_um = 4
+"""
 
 
 def until(condition, what):
@@ -68,7 +76,7 @@ class Server:
 class Tab:
     """A page in the browser, with every error and every request that leaves the server noted."""
 
-    def __init__(self, context, address):
+    def __init__(self, context, address, ready=".tp-large b:not(:empty)"):
         self.page, self.complaints, self._own = context.new_page(), [], urlsplit(address).netloc
         self.page.set_default_timeout(1000 * PATIENCE_S)
         self.page.on("pageerror", lambda error: self.complaints.append(str(error)))
@@ -76,7 +84,7 @@ class Tab:
         self.page.on("request", self._note_stranger)
         self.page.on("websocket", self._note_stranger)
         self.page.goto(address)
-        self.page.locator(".tp-large b:not(:empty)").wait_for()
+        self.page.locator(ready).first.wait_for()
 
     def note_error(self, line):
         if line.type == "error":
@@ -250,7 +258,7 @@ def context(browser):
         yield chromium.new_context(viewport={"width": 1280, "height": 800}, reduced_motion="reduce")
 
 
-@pytest.fixture(scope="module")
+@pytest.fixture(scope="session")
 def start_server(tmp_path_factory):
     servers = []
 
@@ -265,6 +273,42 @@ def start_server(tmp_path_factory):
         server.process.wait()
 
 
+@pytest.fixture(scope="session")
+def model_file(tmp_path_factory):
+    (path := tmp_path_factory.mktemp("model") / "short.toml").write_text(SHORT_CORD)
+    return path
+
+
+@pytest.fixture(scope="session")
+def server(browser, start_server, model_file):
+    """One for all the modules that need no other. Each tab has a model of its own."""
+    return start_server(model_file)
+
+
 @pytest.fixture(scope="module")
 def open_tab(context):
-    return lambda server, path: Tab(context, server.address + path)
+    return lambda server, path, **how: Tab(context, server.address + path, **how)
+
+
+@pytest.fixture(scope="session")
+def wait_until():
+    return until
+
+
+@pytest.fixture
+def jupyter_lab(browser, tmp_path):
+    """The address of a JupyterLab of this folder, which reads and writes no settings of the user's."""
+    folders = ["JUPYTER_CONFIG_DIR", "JUPYTER_DATA_DIR", "JUPYTER_RUNTIME_DIR", "IPYTHONDIR"]
+    environment = os.environ | {name: str(tmp_path / f".{name}") for name in folders}
+    options = ["--no-browser", "--allow-root", "--ip=127.0.0.1", "--port=0", f"--notebook-dir={tmp_path}"]
+    offline = ["--LabApp.news_url=", "--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate"]
+    offline.append("--LabApp.extension_manager=readonly")
+    with (log := tmp_path / "log.txt").open("w") as file:
+        command = [sys.executable, "-m", "jupyterlab", *options, *offline]
+        process = subprocess.Popen(command, env=environment, stdout=file, stderr=file)
+    try:
+        found = until(lambda: re.search(r"(http://127.0.0.1:[1-9]\d+)/lab(\?token=\w+)", log.read_text()), "JupyterLab")
+        yield SimpleNamespace(address=found[1], token=found[2])
+    finally:
+        process.terminate()
+        process.wait()

@@ -12,31 +12,13 @@ import tadpole
 
 pytestmark = pytest.mark.slow
 
-MODEL = """
-tissue.x_um = [500, 800]
-schedule.interval_ticks = 10
-physiology = { duration_ms = 120, touch.rank = 2 }
-barriers.tract_ventral.gaps.gap_um = 15
-barriers.tract_dorsal.gaps.gap_um = 4
-"""
 PLAIN = "As in the model"
 CAPTIONS = {PLAIN: "model's own values", "Bundling": "Followers join", "Repulsion": "fill the space"}
 
 
 @pytest.fixture(scope="module")
-def model_file(tmp_path_factory):
-    (path := tmp_path_factory.mktemp("truth") / "short.toml").write_text(MODEL)
-    return path
-
-
-@pytest.fixture(scope="module")
 def grown(model_file):
     return tadpole.grow(model_file)
-
-
-@pytest.fixture(scope="module")
-def server(browser, start_server, model_file):
-    return start_server(model_file)
 
 
 @pytest.fixture(scope="module")
