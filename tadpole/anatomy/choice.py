@@ -26,7 +26,7 @@ def choose(cells: Cells, choice: Choice, what: str = "The choice of cells") -> I
     """The numbers of the chosen cells, rising and each once. `what` starts the message of an error.
 
     A choice is a type's name, a cell's number, a mask with one True or False a cell, a dict with any of the
-    keys type, side, x_um, y_um, z_um, region, numbers, names, fraction and seed, or those keys as text, such as
+    keys type, side, x_um, y_um, z_um, region, numbers, names, fraction and seed, or those as text, such as
     "dIN side=left x_um=500..1200". A list of choices takes the cells of all. To match no cell is an error.
     """
     chosen = np.zeros(len(cells), dtype=bool)
@@ -66,12 +66,12 @@ def read_choice(
 
 def items_of(choice: Choice | None) -> list[Any]:
     """A choice as a list of plain values, which can be read more than once. None is an empty list."""
-    choice = _plain(choice)
+    choice = plain(choice)
     if isinstance(choice, str | bytes | Mapping | CellChoice) or not isinstance(choice, Iterable):
         return [] if choice is None else [choice]
     if hasattr(choice, "columns"):
         raise InputError("A table cannot choose cells. Give its cells' numbers, such as table.index.")
-    return [_plain(item) for item in choice]
+    return [plain(item) for item in choice]
 
 
 def _section(item: Any, type_names: Collection[str], what: str) -> CellChoice:
@@ -84,7 +84,7 @@ def _section(item: Any, type_names: Collection[str], what: str) -> CellChoice:
         )
     try:
         keys = {"type": item} if isinstance(item, str) and item in type_names else as_keys(item)
-        section = CellChoice.model_validate(_plain(keys))
+        section = CellChoice.model_validate(plain(keys))
     except ValidationError as error:
         path, problem = describe(error)
         raise InputError(f"{', '.join([what, *path[:1]])}: {problem}") from None
@@ -150,11 +150,12 @@ def _extent(cells: Cells, choice: CellChoice) -> str:
     return f" The somata have {' and '.join(spans)}."
 
 
-def _plain(value: Any) -> Any:
+def plain(value: Any) -> Any:
+    """The value as dicts, lists, numbers and text."""
     if isinstance(value, Mapping):
-        return {key: _plain(item) for key, item in value.items()}
+        return {key: plain(item) for key, item in value.items()}
     if isinstance(value, list | tuple | range | set):
-        return [_plain(item) for item in value]
+        return [plain(item) for item in value]
     if hasattr(value, "wkt"):  # a shapely shape
         return value.wkt
     if isinstance(value, Path):

@@ -256,7 +256,7 @@ def _noise_rad(step_over_persistence: Floats) -> Floats:
 
 
 def _noise_in_space_rad(step_over_persistence: Floats) -> Floats:
-    """Turns within a disc of radius r keep 2 (r sin r + cos r − 1)/r² of the heading, which is 0 near 2.33."""
+    """Turns in a disc of radius r keep 2 (r sin r + cos r − 1)/r² of the heading, which is 0 near 2.33."""
     radius = np.linspace(0, 2.33, 4096)
     kept = 2 * np.sinc(radius / math.pi) - np.sinc(radius / math.tau) ** 2
     return np.interp(np.sqrt(step_over_persistence), np.sqrt(-np.log(kept)), radius) / DISC_OF_NOISE

@@ -20,7 +20,7 @@ class Regrowth(Value):
     guides: bool  # whether cones could sense the dead tracts
     grown: Neurites  # what is new; one with no parent carries on the stump of the same cell and lineage
     connections_made: int
-    scar: str | None = None  # its walls, as WKT
+    scar: str | None = None  # its walls, in the form of a cut
     sightings: Tracks | None = None  # as an animal has them, from the start of this regrowth
     start_h: float = 0.0  # its own clock starts at 0, and the animal's stood here
 
@@ -31,7 +31,7 @@ class Injury(Value):
 
     removed: Ints  # the cells that it killed
     connections_lost: int
-    cut: str | None = None  # as WKT
+    cut: str | None = None  # as WKT, or solids as JSON
     lost: Neurites | None = None  # the dead tracts, each from where it was cut; none has a parent
     stumps: int = 0  # how many neurites it cut and did not kill
     regrowth: Regrowth | None = None

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from spiking import Spikes, Traces
-from tadpole.anatomy.cells import Cells
+from tadpole.anatomy.cells import Cells, coordinates
 from tadpole.animal.electrodes import Array
 from tadpole.errors import InputError
 from tadpole_base.values import Floats
@@ -26,11 +26,13 @@ class Trains:
 
 
 def of_cells(cells: Cells, spikes: Spikes) -> Trains:
-    return Trains(cells.to_frame().filter(["name", "type", "side", "x_um", "y_um", "removed"]), spikes)
+    return Trains(
+        cells.to_frame().filter(["name", "type", "side", "x_um", "y_um", "z_um", "removed"]), spikes
+    )
 
 
 def of_electrodes(array: Array, spikes: Spikes) -> Trains:
-    sources = pd.DataFrame(array.places_um, columns=["x_um", "y_um"]).assign(cells=array.cells_heard)
+    sources = pd.DataFrame(coordinates(array.places_um)).assign(cells=array.cells_heard)
     return Trains(sources.rename_axis("electrode"), array.pooled(spikes))
 
 

@@ -20,18 +20,21 @@ def lesion(
         list[str] | None,
         Option(
             metavar="WKT|FILE",
-            help="Such as 'LINESTRING (1200 -145, 1200 145)', or a drawing; may repeat.",
+            help="Such as 'LINESTRING (1200 -145, 1200 145)', a drawing, or in a volume a mesh or "
+            "'{ kind = \"plane\", point_um = [300, 0, 0], normal = [1, 0, 0] }'; may repeat.",
         ),
     ] = None,
     only: Annotated[
         list[str] | None, Option(metavar="NAME", help="Of a drawing, only this shape or layer; may repeat.")
     ] = None,
-    um_per_unit: Annotated[float | None, Option(metavar="UM", help="The scale of a drawing.")] = None,
+    um_per_unit: Annotated[
+        float | None, Option(metavar="UM", help="The scale of a drawing or a mesh.")
+    ] = None,
     remove: Annotated[list[str] | None, Option(metavar="CELLS", help=f"Kill {o.CHOICE}")] = None,
     as_json: Json = False,
 ) -> None:
     """Cut an animal along a line, or remove cells. FILE.h5 stays as it is."""
-    from tadpole.injury.lesion import is_wkt, read_cut
+    from tadpole.injury.lesion import is_wkt, joined_cuts, read_cut
 
     drawings = [Path(each) for each in cut or () if not is_wkt(each)]
     if (only or um_per_unit is not None) and not drawings:
@@ -39,9 +42,9 @@ def lesion(
             "--only and --um-per-unit go with a drawing. Give its file to --cut, or leave them out."
         )
     check_outputs(out, inputs=[file, *drawings])
-    keys = {"only": only, "um_per_unit": um_per_unit}
+    keys = {key: value for key, value in (("only", only), ("um_per_unit", um_per_unit)) if value is not None}
     shapes = [read_cut(each if is_wkt(each) else {"file": each} | keys) for each in cut or ()]
-    whole = f"GEOMETRYCOLLECTION ({', '.join(shapes)})" if len(shapes) > 1 else next(iter(shapes), None)
+    whole = joined_cuts(shapes) if shapes else None
     animal = tadpole.lesion(tadpole.load(file), whole, remove)
     tadpole.save(animal, out)
     say(animal, [f"Animal: {out}"], as_json)

@@ -33,7 +33,7 @@ def plot(
         Option(
             metavar="PLOT",
             help="tissue (or cord), connections, raster, rate, bursts, electrodes, weights or voltage; "
-            "may repeat. With --animate: growth, or activity (or swimming).",
+            "may repeat. With --animate: growth, activity (or swimming), or for a volume turn.",
         ),
     ] = None,
     types: Annotated[

@@ -169,7 +169,7 @@ def enter_discs(
 def entry(square: float, toward: float, beyond: float, low: float, high: float) -> float:
     """The least share of a step, between `low` and `high`, that lies in a disc or a ball; or −1.
 
-    For a step d that starts at p from the centre, `square` is d·d, `toward` is −p·d, and `beyond` is p·p − r².
+    For a step d from p, with the centre at 0, `square` is d·d, `toward` is −p·d, and `beyond` is p·p − r².
     """
     discriminant = toward * toward - square * beyond
     if discriminant < 0:

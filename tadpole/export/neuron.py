@@ -6,6 +6,7 @@ from spiking.export.names import identifiers
 from spiking.export.neuron import write_neuron
 from spiking.network import Network
 from tadpole import __version__
+from tadpole.anatomy.cells import coordinates
 from tadpole.animal.animal import Animal
 from tadpole.export import Report
 from tadpole.export.network import network_of, swim_options
@@ -29,7 +30,11 @@ def write(animal: Animal, folder: Path, report: Report) -> None:
     """Write the mechanisms, the tables, the scripts and the README."""
     frame = animal.cells.to_frame()
     labels = {"type": frame["type"].map(guard).tolist(), "side": frame["side"].tolist()}
-    labels |= {axis: frame[axis].tolist() for axis in ("x_um", "y_um") if frame[axis].notna().all()}
+    labels |= {
+        axis: frame[axis].tolist()
+        for axis in coordinates(animal.cells.places_um)
+        if frame[axis].notna().all()
+    }
     if animal.cells.names:
         labels["name"] = [guard(name) for name in animal.cells.names]
     network = network_of(animal)

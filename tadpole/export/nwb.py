@@ -20,6 +20,7 @@ _MEANINGS = {
     "side": "Left or right. A dish counts as the left.",
     "x_um": "Its place along x, in micrometres.",
     "y_um": "Its place along y, in micrometres.",
+    "z_um": "Its place along z, in micrometres.",
     "removed": "Whether a lesion has killed it.",
     "cells": "How many somata lie within its reach.",
 }

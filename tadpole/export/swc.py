@@ -1,4 +1,4 @@
-"""A morphology for each cell, in the plane z = 0 of the opened cord."""
+"""A morphology for each cell, with diameters by Rall's rule. A flat tissue lies in the plane z = 0."""
 
 import json
 from pathlib import Path
@@ -11,13 +11,14 @@ from tadpole.anatomy.dendrites import halves_of_lines
 from tadpole.anatomy.sprouts import NONE
 from tadpole.animal.animal import Animal
 from tadpole.export import Report
+from tadpole.growth.diameters import diameters_um
 from tadpole.growth.neurites import Neurites
+from tadpole.model.model import Diameters
 from tadpole_base.values import Floats
 
 SOMA, AXON, DENDRITE = 1, 2, 3
 SOMA_POINT = 1
-# Nominal: the model has no thickness, and readers want one.
-RADIUS_UM = {SOMA: 5.0, AXON: 0.25, DENDRITE: 0.5}
+SOMA_DIAMETER_UM = 10.0  # nominal: a soma of the model has no size, and readers want one
 
 
 class _Tree:
@@ -25,13 +26,13 @@ class _Tree:
 
     def __init__(self, soma_um: Floats) -> None:
         self.rows: list[str] = []
-        self.add(SOMA, soma_um[None], parent=-1)
+        self.add(SOMA, _with_radii(soma_um[None], SOMA_DIAMETER_UM), parent=-1)
 
     def add(self, kind: int, path_um: Floats, parent: int = SOMA_POINT) -> int:
-        """Hang a chain of points from `parent`. Returns the number of the first."""
-        first, ending = len(self.rows) + 1, f"0 {RADIUS_UM[kind]}"
-        for number, (x, y) in enumerate(path_um.tolist(), start=first):
-            self.rows.append(f"{number} {kind} {x:.4f} {y:.4f} {ending} {parent}\n")
+        """Hang rows of x, y, z and radius from `parent`, as a chain. Returns the number of the first."""
+        first = len(self.rows) + 1
+        for number, (x, y, z, radius) in enumerate(path_um.tolist(), start=first):
+            self.rows.append(f"{number} {kind} {x:.4f} {y:.4f} {z:.4f} {radius:.5g} {parent}\n")
             parent = number
         return first
 
@@ -41,32 +42,42 @@ def write(animal: Animal, folder: Path, report: Report) -> None:
     cells, axons = animal.cells, animal.grown("The SWC format")[0]
     words, side_names = identifiers(cells.type_names, "type"), {side: name for name, side in SIDES.items()}
     owners, halves_um = halves_of_lines(cells)
+    places_um, line_um = cells.places_um, (animal.model.diameters or Diameters()).dendrite_tip_um
+    parts = {kind: each for kind, each in ((DENDRITE, animal.dendrites), (AXON, axons)) if each is not None}
+    rows = {
+        kind: _with_radii(each.points_um, diameters_um(each, animal.model)) for kind, each in parts.items()
+    }
     for cell in range(len(cells)):
-        soma_um = np.array([cells.x_um[cell], cells.y_um[cell]])
-        tree = _Tree(soma_um)
+        tree = _Tree(places_um[cell])
         for half_um in halves_um[slice(*np.searchsorted(owners, [cell, cell + 1]))]:
-            tree.add(DENDRITE, half_um)
-        if animal.dendrites is not None:
-            _add_grown(tree, DENDRITE, animal.dendrites, cell)
-        _add_grown(tree, AXON, axons, cell)
+            tree.add(DENDRITE, _with_radii(half_um, line_um))
+        for part, neurites in parts.items():
+            _add_grown(tree, part, neurites, rows[part], cell)
         kind, side = cells.type[cell], side_names[cells.side[cell]]
         header = (
             f"# cell {cell}, type {json.dumps(cells.type_names[kind])}, {side} side, seed {animal.seed}\n"
-            "# point kind x_um y_um z_um radius_um parent; the radii are nominal\n"
+            "# point kind x_um y_um z_um radius_um parent; radii by Rall's rule, but the soma's is nominal\n"
         )
         if cells.dendrite_radius_um is not None and (radius_um := cells.dendrite_radius_um[cell]) > 0:
-            header += f"# its dendrite is a disc of radius {radius_um:.4f} um, which has no points here\n"
+            field = "disc" if cells.z_um is None else "ball"
+            header += f"# its dendrite is a {field} of radius {radius_um:.4f} um, which has no points here\n"
         path = folder / f"{cell:0{len(str(len(cells) - 1))}}_{words[kind]}_{side}.swc"
         path.write_text(header + "".join(tree.rows), encoding="ascii", newline="")
         if cell % 50 == 0:
             report(cell / len(cells))
 
 
-def _add_grown(tree: _Tree, kind: int, neurites: Neurites, cell: int) -> None:
+def _with_radii(points_um: Floats, diameter_um: Floats | float) -> Floats:
+    rows = np.zeros((len(points_um), 4))
+    rows[:, : points_um.shape[1]], rows[:, 3] = points_um, diameter_um / 2
+    return rows
+
+
+def _add_grown(tree: _Tree, kind: int, neurites: Neurites, rows: Floats, cell: int) -> None:
     """A branch hangs from its parent's point. One that leaves from the soma is a tree of its own."""
     numbers: dict[int, tuple[int, int]] = {}  # of each neurite's first and second point
     for index in range(*np.searchsorted(neurites.cell, [cell, cell + 1])):
-        path_um, branch = neurites.path(index), int(neurites.branch[index])
+        path_um, branch = rows[neurites.first[index] : neurites.first[index + 1]], int(neurites.branch[index])
         start = SOMA_POINT
         if (parent := int(neurites.parent[index])) != NONE:
             start = numbers[parent][1] + branch - 1 if branch else numbers[parent][0]

@@ -46,7 +46,7 @@ def is_image(path: str | Path) -> bool:
 
 
 def read_image(path: str | Path, channel: int | None = None, may_be_stack: bool = False) -> Image:
-    """The pixels of one channel, counted from 1, as a viewer shows them. A stack has a first axis of planes."""
+    """The pixels of one channel, counted from 1, as a viewer shows them. A stack has planes first."""
     content = read_bytes(path)
     try:
         image, orientation = (_png if content.startswith(_PNG) else _tiff)(io.BytesIO(content), path)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tadpole.anatomy.cuts import CutShape
+from tadpole.anatomy.barriers import CutShape
 from tadpole.anatomy.solids.vectors import minus, row_of, unit
 from tadpole.anatomy.sprouts import NONE
 from tadpole.growth.neurites import Neurites

@@ -1,7 +1,7 @@
 """Where a cone is and which way it heads, in a plane and in a volume.
 
-Each pair of functions does one thing in the two geometries. A record that has a `z_um` chooses the second when
-the kernel is compiled, so a flat tissue pays nothing for volumes.
+Each pair of functions does one thing in the two geometries. A record that has a `z_um` chooses the second
+when the kernel is compiled, so a flat tissue pays nothing for volumes.
 """
 
 import math

@@ -3,13 +3,14 @@
 from dataclasses import replace
 
 import numpy as np
-import shapely
 
+from tadpole.anatomy.barriers import CutShape
 from tadpole.anatomy.cells import Cells, somata_um
 from tadpole.anatomy.cuts import first_meetings, parted
 from tadpole.anatomy.sprouts import NONE
 from tadpole.animal.animal import Animal
 from tadpole.connectome.crossings import Crossings
+from tadpole.connectome.volume import are_within_reach
 from tadpole.connectome.wiring import find_crossings
 from tadpole.growth.neurites import Neurites, spans
 from tadpole.injury.severing import Severed
@@ -17,22 +18,30 @@ from tadpole_base.values import Bools, Floats, Ints
 
 
 def surviving(
-    animal: Animal, cells: Cells, shapes: list[shapely.Geometry], axons: Severed, dendrites: Severed | None
+    animal: Animal, cells: Cells, shapes: list[CutShape], axons: Severed, dendrites: Severed | None
 ) -> Crossings:
     """The animal's crossings that are still joined to both of their somata."""
     old = with_paths(animal)
     kept = (np.asarray(old.path_um) <= axons.reach_um[old.axon]) & cells.alive[old.post]
     kept &= ~_cut_off(old, animal, shapes)
-    if dendrites is not None:
+    if dendrites is not None and animal.model.tissue.is_volume:
+        on_trees = kept & np.isin(old.post, dendrites.lost.cell)
+        kept[on_trees] = _are_beside(old.only(on_trees), animal, dendrites.kept)
+    elif dendrites is not None:
         kept[kept] = ~_lie_on(old.only(kept), dendrites.lost, animal.model.tissue.step_um)
     return replace(old, axon=axons.number[old.axon]).only(np.flatnonzero(kept))
 
 
-def _cut_off(crossings: Crossings, animal: Animal, shapes: list[shapely.Geometry]) -> Bools:
+def _cut_off(crossings: Crossings, animal: Animal, shapes: list[CutShape]) -> Bools:
     """A dendrite that was not grown, a line or a disc, reaches straight from its soma to each crossing."""
     grown = np.isin(np.arange(len(animal.cells)), animal.dendrites.cell if animal.dendrites else ())
     from_um = somata_um(animal.cells).take(crossings.post, axis=0)
-    return parted(shapes, from_um, np.column_stack([crossings.x_um, crossings.y_um])) & ~grown[crossings.post]
+    return parted(shapes, from_um, crossings.places_um) & ~grown[crossings.post]
+
+
+def _are_beside(crossings: Crossings, animal: Animal, dendrites: Neurites | None) -> Bools:
+    """Which contacts of a volume lie within reach of these dendrites of their own postsynaptic cell."""
+    return are_within_reach(animal.model, animal.cells, dendrites, crossings.places_um, crossings.post)
 
 
 def _lie_on(crossings: Crossings, dendrites: Neurites, step_um: float) -> Bools:
@@ -69,7 +78,7 @@ def with_new_crossings(
     after: Animal,
     number: Ints,
     new_dendrites: Neurites | None,
-    shapes: list[shapely.Geometry],
+    shapes: list[CutShape],
     seed: int,
 ) -> Crossings:
     """The crossings from `before`, and those that the neurites of `after` have added.
@@ -82,7 +91,10 @@ def with_new_crossings(
     on_old_axons = [old]
     if new_dendrites is not None:
         bare = replace(cells, dendrite_um=np.full_like(cells.dendrite_um, np.nan), dendrite_radius_um=None)
-        on_old_axons.append(find_crossings(model, bare, old_axons, seed, new_dendrites))
+        found = find_crossings(model, bare, old_axons, seed, new_dendrites)
+        if model.tissue.is_volume:  # a passage by the end of a stump has been counted
+            found = found.only(~_are_beside(found, before, before.dendrites))
+        on_old_axons.append(found)
     parts = [replace(each, axon=number[each.axon]) for each in on_old_axons]
 
     found = find_crossings(model, cells, axons, seed, after.dendrites, since)
@@ -101,7 +113,7 @@ def with_new_crossings(
     return _in_order(parts, kept)
 
 
-def _past_next_cut(axons: Neurites, since: Ints, shapes: list[shapely.Geometry]) -> Ints:
+def _past_next_cut(axons: Neurites, since: Ints, shapes: list[CutShape]) -> Ints:
     """For each axon, the first point after its next meeting with a cut; its last, if there is none."""
     points_um = axons.points_um[spans(axons.first[:-1] + since, axons.first[1:])]
     step = first_meetings(shapes, points_um, np.append(0, np.cumsum(axons.counts - since)))[0]
@@ -110,8 +122,7 @@ def _past_next_cut(axons: Neurites, since: Ints, shapes: list[shapely.Geometry])
 
 def _in_order(parts: list[Crossings], kept: Bools | slice = slice(None)) -> Crossings:
     """Those that are `kept` of all the crossings, in order of axons."""
-    whole = Crossings(
-        **{name: np.concatenate([vars(part)[name] for part in parts]) for name in vars(parts[0])}
-    )
+    names = [name for name, column in vars(parts[0]).items() if column is not None]
+    whole = Crossings(**{name: np.concatenate([vars(part)[name] for part in parts]) for name in names})
     rows = np.arange(len(whole))[kept]
     return whole.only(rows[np.argsort(whole.axon[rows], kind="stable")])

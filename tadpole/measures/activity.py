@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from spiking import Spikes, find_network_bursts
+from tadpole.anatomy.cells import coordinates
 from tadpole.anatomy.choice import Choice, choose
 from tadpole.animal.animal import Animal
 from tadpole.animal.electrodes import array_of
@@ -71,7 +72,9 @@ def network_bursts(
     recording = recording_of(animal, cells, during_ms, "network_bursts")
     numbers, (from_ms, to_ms) = recording.sources.index.to_numpy(), recording.window_ms
     check_limit("recorded_samples", (to_ms - from_ms) / bin_ms, "The number of bins")
-    places_um = recording.sources[["x_um", "y_um"]].reindex(range(numbers.max() + 1)).to_numpy()
+    places_um = (
+        recording.sources.filter(["x_um", "y_um", "z_um"]).reindex(range(numbers.max() + 1)).to_numpy()
+    )
     own = Spikes(recording.spikes.cell, recording.spikes.time_ms - from_ms)
     found = find_network_bursts(own, numbers, places_um, to_ms - from_ms, bin_ms, gap_ms, min_share)
     table = pd.DataFrame(vars(found)).rename_axis("burst")
@@ -87,8 +90,8 @@ def electrodes(animal: Animal, *, during_ms: Window | None = None) -> pd.DataFra
     own = spikes_of(animal, np.arange(len(animal.cells)), window(animal, during_ms))
     array = array_of(animal.model, animal.physiology, animal.cells)
     pooled = array.pooled(own)
-    x_um, y_um = array.places_um[pooled.cell].T
-    return pd.DataFrame({"electrode": pooled.cell, "time_ms": pooled.time_ms, "x_um": x_um, "y_um": y_um})
+    places = coordinates(array.places_um[pooled.cell])
+    return pd.DataFrame({"electrode": pooled.cell, "time_ms": pooled.time_ms} | places)
 
 
 @checked

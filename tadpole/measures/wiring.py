@@ -9,6 +9,7 @@ from scipy.sparse import csr_array
 from tadpole.anatomy.choice import Choice
 from tadpole.animal.animal import Animal
 from tadpole.errors import InputError, checked, did_you_mean
+from tadpole.growth.measures import lengths_of
 from tadpole.limits import check_limit
 from tadpole.measures.cells import Wired, chosen, per_cell
 from tadpole_base.values import Floats, Ints
@@ -93,7 +94,7 @@ def probability_by_distance(
 ) -> pd.DataFrame:
     """The share of the ordered pairs of two different cells that is connected, by the somata's distance.
 
-    That is "straight" in the plane, or "x": how far the postsynaptic cell lies toward the tail, which is
+    That is a "straight" line, or "x": how far the postsynaptic cell lies toward the tail, which is
     negative toward the head. A bin includes its `from_um`, and one with no pair has the probability NaN.
     """
     if distance not in _DISTANCES:
@@ -101,18 +102,18 @@ def probability_by_distance(
     cells = animal.cells
     sources, targets = chosen(cells, pre, "pre"), chosen(cells, post, "post")
     check_limit("cell_pairs", len(sources) * len(targets), "The number of pairs of cells")
-    places_um = cells.x_um if distance == "x" else cells.x_um + 1j * cells.y_um
+    places_um = cells.places_um[:, : 1 if distance == "x" else 3]
     used = np.union1d(sources, targets)
-    if len(unplaced := used[~np.isfinite(places_um[used])]):
+    if len(unplaced := used[~np.isfinite(places_um[used]).all(axis=1)]):
         raise InputError(f'Cell {unplaced[0]} has no position. If it lacks only y_um, give distance="x".')
-    widest_um = np.hypot(np.ptp(places_um[used].real), np.ptp(places_um[used].imag))
+    widest_um = np.linalg.norm(np.ptp(places_um[used], axis=0))
     if not widest_um / _MOST_BINS < bin_um < np.inf:
         raise InputError(f"bin_um is {bin_um}, and the cells span {widest_um:g} µm. Give a width such as 50.")
     reach = int(widest_um / bin_um) + 2  # bins on either side of 0
 
     def binned(first: Ints, second: Ints, weights: Floats | None = None) -> np.ndarray:
         apart_um = places_um[second] - places_um[first]
-        bins = np.floor((apart_um if distance == "x" else np.abs(apart_um)) / bin_um).astype(int)
+        bins = np.floor((apart_um[:, 0] if distance == "x" else lengths_of(apart_um)) / bin_um).astype(int)
         return np.bincount(bins + reach, weights, 2 * reach)
 
     pairs = sum((binned(*some) for some in _pairs(sources, targets)), np.zeros(2 * reach, int))

@@ -50,7 +50,7 @@ def film_growth(
     camera = Camera(ax, f"{title} grow again" if regrowth else f"{title} grow")
 
     before, excursions = np.zeros(len(neurites), int), Excursions(tracks, neurites) if tracks else None
-    for words, ticks, laid in _moments(neurites, tracks, frames):
+    for words, ticks, laid in moments(neurites, tracks, frames):
         for colour, width in pens.items():  # only what is new, so that a late frame costs no more
             line.set(data=new_pieces(neurites, before, laid * (colours == colour)).T, color=colour, lw=width)
             ax.draw_artist(line)
@@ -75,7 +75,7 @@ def _colours(animal: Animal, of: Neurites | Tracks, rows: list[int] | slice = sl
     return np.where(of.stem[rows] >= DENDRITE, dendrite_colours(own), own)
 
 
-def _moments(neurites: Neurites, tracks: Tracks | None, frames: int) -> Iterator[tuple[str, int, Ints]]:
+def moments(neurites: Neurites, tracks: Tracks | None, frames: int) -> Iterator[tuple[str, int, Ints]]:
     """For each frame: its time in words, the ticks that have passed, and how many points each neurite has."""
     if tracks:
         seen = np.unique(tracks.tick)

@@ -43,7 +43,7 @@ def judge(cells: Cells, physiology: Physiology, spikes: Spikes) -> dict[str, Any
         return _judge_swimming(cells, physiology, scoring, spikes)
     duration_ms, bursts = physiology.duration_ms, None
     if physiology.judged_by == "bursts":
-        positions_um = np.column_stack([cells.x_um, cells.y_um])
+        positions_um = cells.places_um
         rules = physiology.bursts.model_dump(exclude={"cells"})
         bursts = find_network_bursts(
             spikes, _burst_cells(cells, physiology), positions_um, duration_ms, **rules

@@ -149,10 +149,11 @@ def _unbroken(junctions: GapJunctions, connectome: Connectome) -> GapJunctions:
     first, second, alive = junctions.first, junctions.second, connectome.cells.alive
     kept = alive[first] & alive[second]
     if connectome.cuts:
-        from tadpole.anatomy.cuts import cut_shapes, parted
+        from tadpole.anatomy.barriers import shapes_of
+        from tadpole.anatomy.cuts import parted
 
         soma_um = somata_um(connectome.cells)
-        kept &= ~parted(cut_shapes(connectome.cuts), soma_um[first], soma_um[second])
+        kept &= ~parted(shapes_of(connectome.cuts), soma_um[first], soma_um[second])
     return GapJunctions(first[kept], second[kept], junctions.conductance_ns[kept])
 
 

@@ -144,7 +144,7 @@ def _lists(owner: Ints, member: Ints, owners: int) -> tuple[Ints, Ints]:
 
 @kernel(bare=True, _nrt=False)
 def _cubes_near(cubes: Cubes, faces: Records, low: Floats, high: Floats, reach_um: float, pairs: Ints) -> int:
-    """Count the pairs of a cube and a face that may lie within reach of it. Write as many as `pairs` holds."""
+    """Count the pairs of a cube and a face that may be within reach, and write as many as `pairs` holds."""
     count, ones = 0, (1.0, 1.0, 1.0)
     for face in range(len(faces)):
         first = locate(cubes, moved(row_of(low, face), ones, -reach_um))
