@@ -103,7 +103,14 @@ def _empty_plot() -> Any:
     import k3d
 
     fixed = {"camera_auto_fit": False, "grid_auto_fit": False, "menu_visibility": False}
-    looks = {"camera_mode": "orbit", "camera_fov": 30, "camera_zoom_speed": 3, "antialias": 1, "axes_helper": 0, "lighting": 1.0}
+    looks = {
+        "camera_mode": "orbit",
+        "camera_fov": 30,
+        "camera_zoom_speed": 3,
+        "antialias": 1,
+        "axes_helper": 0,
+        "lighting": 1.0,
+    }
     return k3d.plot(**fixed, **looks, additional_js_code=_HAND_OVER)
 
 

@@ -80,7 +80,7 @@ def _abridged(value: Any) -> str:
 
 def _words(value: Any) -> str:
     if isinstance(value, Mapping):
-        return ", ".join(f"{key} {_words(item)}" for key, item in value.items()) or "none"
+        return ", ".join(f"{key} {_words(item)}" for key, item in value.items()) or "default"
     if isinstance(value, list | tuple):
         return f"[{', '.join(map(_words, value))}]"
     if isinstance(value, bool):

@@ -307,7 +307,9 @@ def jupyter_lab(browser, tmp_path):
         command = [sys.executable, "-m", "jupyterlab", *options, *offline]
         process = subprocess.Popen(command, env=environment, stdout=file, stderr=file)
     try:
-        found = until(lambda: re.search(r"(http://127.0.0.1:[1-9]\d+)/lab(\?token=\w+)", log.read_text()), "JupyterLab")
+        found = until(
+            lambda: re.search(r"(http://127.0.0.1:[1-9]\d+)/lab(\?token=\w+)", log.read_text()), "JupyterLab"
+        )
         yield SimpleNamespace(address=found[1], token=found[2])
     finally:
         process.terminate()

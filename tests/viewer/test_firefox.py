@@ -29,7 +29,9 @@ class Firefox:
         self.ask("browsingContext.setViewport", context=self.tab, viewport={"width": 1280, "height": 800})
 
     def ask(self, method, **params):
-        self._socket.send(json.dumps({"id": (number := next(self._numbers)), "method": method, "params": params}))
+        self._socket.send(
+            json.dumps({"id": (number := next(self._numbers)), "method": method, "params": params})
+        )
         while (message := json.loads(self._socket.recv())).get("id") != number:
             if message["params"].get("level") == "error":
                 self.complaints.append(message["params"]["text"])
@@ -38,7 +40,9 @@ class Firefox:
 
     def value(self, script):
         expression = f"new Promise(requestAnimationFrame).then(() => JSON.stringify(({script}) ?? null))"
-        answer = self.ask("script.evaluate", expression=expression, target={"context": self.tab}, awaitPromise=True)
+        answer = self.ask(
+            "script.evaluate", expression=expression, target={"context": self.tab}, awaitPromise=True
+        )
         assert answer["type"] == "success", answer
         return json.loads(answer["result"]["value"])
 
@@ -48,10 +52,16 @@ class Firefox:
     def drag(self, *pixels):
         first, *rest = ({"type": "pointerMove", "x": round(x), "y": round(y)} for x, y in pixels)
         actions = [first, {"type": "pointerDown", "button": 0}, *rest, {"type": "pointerUp", "button": 0}]
-        self.ask("input.performActions", context=self.tab, actions=[{"type": "pointer", "id": "m", "actions": actions}])
+        self.ask(
+            "input.performActions",
+            context=self.tab,
+            actions=[{"type": "pointer", "id": "m", "actions": actions}],
+        )
 
     def press(self, name):
-        button = f"[...document.querySelectorAll('[aria-disabled=false]')].find((b) => b.innerText === {name!r})"
+        button = (
+            f"[...document.querySelectorAll('[aria-disabled=false]')].find((b) => b.innerText === {name!r})"
+        )
         box = self._until(lambda: self.value(f"{button}?.getBoundingClientRect()"), name)
         self.drag((box["x"] + 9, box["y"] + 9))
 
@@ -73,7 +83,9 @@ def firefox(tmp_path, wait_until):
         process = subprocess.Popen(command, stdout=file, stderr=file)
     try:
         address = wait_until(lambda: re.search(r"ws://\S+", log.read_text()), "Firefox")[0]
-        with connect(f"{address}/session", proxy=None, max_size=None, open_timeout=None, ping_interval=None) as socket:
+        with connect(
+            f"{address}/session", proxy=None, max_size=None, open_timeout=None, ping_interval=None
+        ) as socket:
             yield Firefox(socket, wait_until)
     finally:
         process.terminate()

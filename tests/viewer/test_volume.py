@@ -17,7 +17,7 @@ GEL = {
         "count": 8,
         "shape": {"kind": "box", "x_um": [50, 250], "y_um": [50, 250], "z_um": [50, 150]},
     },
-    "types.a.dendrite": {"kind": "disc", "radius_um": 30},
+    "types.a.dendrite": {"kind": "disc", "radius_um": 60},
     "types.a.primary": {"length_um": 300, "direction": "random", "persistence_um": 200},
     "physiology": {"sets": ["cortex"], "duration_ms": 80, "types": {"a": {"membrane": "pyramidal"}}},
 }

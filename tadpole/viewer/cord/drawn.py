@@ -9,7 +9,7 @@ from typing import Any
 
 import shapely
 
-from tadpole.anatomy.cuts import is_solid
+from tadpole.anatomy.barriers import is_solid
 from tadpole.model.model import Model
 
 Place = tuple[float, float]

@@ -8,7 +8,7 @@ import shapely
 
 from tadpole.anatomy.barriers import barrier_shapes, outlines, shapes_of
 from tadpole.anatomy.cells import LEFT, Cells, somata_um
-from tadpole.anatomy.cuts import cut_bodies, cut_shapes
+from tadpole.anatomy.cuts import cut_bodies
 from tadpole.anatomy.solids.surfaces import mesh_of, wall_meshes
 from tadpole.animal.injuries import Injury
 from tadpole.growth.cue_levels import Cues, levels_at
@@ -75,7 +75,7 @@ def timed_cue_layers(
         if points_um := getattr(cue, "points_um", None):
             sources = np.vstack([np.multiply(points_um, [1, side, 1][: len(points_um[0])]) for side in sides])
             is_open = now is None or on_h <= time_h < off_h
-            marks.append(Marks("rings", sources, colour if is_open else "white", 13))
+            marks.append(Marks("rings", sources, colour, 13, opacity=1 if is_open else 0.3))
         layers.append(Layer(f"Cue {name}", marks, switch=True, key=key))
     return layers
 
@@ -152,7 +152,7 @@ def injury_layers(
     scars = [scar, *(each.regrowth.scar for each in injuries if each.regrowth)]
     under = [Layer("Dead tracts", dead, switch=True, key="grey")]
     if model.tissue.is_volume:
-        bodies = cut_bodies(cut_shapes(each.cut for each in injuries if each.cut), model.tissue)
+        bodies = cut_bodies(shapes_of(each.cut for each in injuries if each.cut), model.tissue)
         return under, [Layer("Cuts", [_surface(mesh_of(bodies, model.tissue.corners_um), _CUT)], switch=True)]
     cuts, walls = (
         joined(map(shapely.get_coordinates, outlines(shapes_of(filter(None, shapes)))))

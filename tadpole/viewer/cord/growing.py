@@ -57,6 +57,8 @@ class CordShow(TissueShow):
         states = [doing(cone) if may_wait else ADVANCING for cone in cones]
         cues = timed_cue_layers(self.description, self.sides, self.model.plan.world.cues, self.time_h)
         tissue = self._tissue(self._cone_layer(cones, states), under=cues)
+        legend = {layer.name: layer.marks[0].colour for layer in cues if layer.marks}
+        tissue = replace(tissue, legend={**tissue.legend, **legend})
         if may_wait:
             tissue = replace(tissue, note="  ".join(filter(None, [tissue.note, "□ pausing  × retracting"])))
         if not self.model.steps:
