@@ -95,6 +95,5 @@ def test_a_volume_that_was_cut_is_drawn_named_and_regrown():
     assert np.allclose(surface.values[:, 0], 150)
     assert "plane" in bench.result.conditions["Injury"]
     bench.regrow(scar=True)
-    while bench.outcome is None and not (bench.notice and "failed" in bench.notice.text):
-        bench.worker.wait()
+    bench.worker.wait()
     assert bench.animal() == tadpole.regrow(cut, scar=True)
