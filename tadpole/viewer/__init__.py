@@ -13,11 +13,12 @@ from tadpole.viewer.extra import require_extra
 if TYPE_CHECKING:
     from tadpole.viewer.cord.page import CordPage, CordView
     from tadpole.viewer.cues import CuesPage, CuesView
+    from tadpole.viewer.development.page import DevelopmentPage
     from tadpole.viewer.lattice import LatticePage, LatticeView
 
-__all__ = ["CordPage", "CordView", "CuesPage", "CuesView", "LatticePage", "LatticeView"]
+__all__ = ["CordPage", "CordView", "CuesPage", "CuesView", "DevelopmentPage", "LatticePage", "LatticeView"]
 
-_MODULES = {"Cord": "cord.page", "Cues": "cues", "Lattice": "lattice"}
+_MODULES = {"Cord": "cord.page", "Cues": "cues", "Development": "development.page", "Lattice": "lattice"}
 
 # Solara's check of hooks objects to Mesa 3.3's own source, which a user can do nothing about.
 warnings.filterwarnings("ignore", r".*mesa.visualization.*`use_\w+` found", module="solara")

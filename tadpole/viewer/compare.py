@@ -56,7 +56,7 @@ def _unlike(own: Any, other: Any, path: list[str]) -> Iterator[tuple[str, str]]:
         for key in keys:
             yield from _unlike(own.get(key), other.get(key), [*path, key])
     else:
-        yield _name(path), own if isinstance(own, str) and _is_label(path) else _abridged(own)
+        yield _name(path), own if isinstance(own, str) and _is_label(path) else abridged(own)
 
 
 def _is_label(path: list[str]) -> bool:
@@ -70,7 +70,7 @@ def _name(path: list[str]) -> str:
     return f"{path[0]}, {join_key(path[1:])}" if path[1:] else path[0]
 
 
-def _abridged(value: Any) -> str:
+def abridged(value: Any) -> str:
     if len(words := _words(value)) <= _MOST_LETTERS:
         return words
     if isinstance(value, Mapping):  # the other has none, or the two would have been compared key by key

@@ -76,8 +76,9 @@ def Layout(
     finish: solara.Element | None = None,
     pointer: Pointer | None = None,
     card: solara.Element | None = None,
+    foot: solara.Element | None = None,
 ) -> None:
-    """One of the `sections` is `opened` at a time. The `card` stands below them."""
+    """One of the `sections` is `opened` at a time. The `card` stands below them, and the `foot` below the pictures."""
     desk.changes.get()
     with solara.Div(classes=["tp-page"]):
         solara.Style(STYLE)
@@ -101,6 +102,8 @@ def Layout(
                 _Progress(desk)
             _Notice(desk)
             _Stage(desk, pointer)
+            if foot:
+                solara.Div(children=[foot])
 
 
 @solara.component

@@ -9,6 +9,7 @@ from typing import Any
 
 import tadpole
 from tadpole.animal.animal import Animal
+from tadpole.errors import InputError
 from tadpole.model.physiology import Physiology
 from tadpole.procedure import Stage
 from tadpole.viewer.cord.ask import Answer, Row, Thing
@@ -18,7 +19,7 @@ from tadpole.viewer.cord.drawn import Pipette
 from tadpole.viewer.cord.growing import CordShow, RegrowthShow
 from tadpole.viewer.cord.outcome import Outcome, Wired, with_activity
 from tadpole.viewer.cord.protocol import Protocol, Touch
-from tadpole.viewer.cord.scenes import TissueScene, opened_scene
+from tadpole.viewer.cord.scenes import TissueScene, is_course, opened_scene
 from tadpole.viewer.cord.show import TissueShow
 from tadpole.viewer.cord.state import State, at_first, caught_up, finished, regrowing
 from tadpole.viewer.desk import Desk, Notice, Scenes, Settings
@@ -117,6 +118,8 @@ class Bench(Desk):
 
     def open(self, path: Path, name: str) -> None:
         """Make a scene of an animal's file, which the user knows by this name."""
+        if is_course(path):
+            raise InputError(f"{name} is a whole course. Open it on the page Development.")
         self.add_file(name, opened_scene(tadpole.load(path), name))
 
     def change(self, key: str, value: Any) -> None:

@@ -47,6 +47,11 @@ def of_growth(model: Model, seed: int | None, rules: Sequence[RuleText]) -> dict
 def of_animal(animal: Animal) -> dict[str, Any]:
     conditions = of_growth(animal.model, animal.seed, animal.rules)
     conditions["Injury"] = ", ".join(injuries_words(animal)) or "none"
+    conditions["Day"] = animal.day
+    run = animal.swimming
+    weights = animal.connectome.weights if run is None or run.start_weight is None else run.start_weight
+    if (weights != 1).any():  # what an earlier run has learned
+        conditions["Starting weights"] = f"a mean of {weights.mean():.3g}, {_checksum([weights.tobytes()])}"
     conditions["Pruned to"] = list(animal.prunings) or None
     if animal.axons is None:
         pairs = animal.connectome.pre.tobytes(), animal.connectome.post.tobytes()
@@ -57,7 +62,7 @@ def of_animal(animal: Animal) -> dict[str, Any]:
         if (regrowth := injury.regrowth) and regrowth.model != animal.model:
             changes = changed_keys(as_settings(animal.model), as_settings(regrowth.model))
             conditions |= {f"In regrowth {number}, {key}": value for key, value in changes.items()}
-    return conditions | (_of_run(animal, animal.swimming) if animal.swimming else {})
+    return conditions | (_of_run(animal, run) if run else {})
 
 
 def injuries_words(animal: Animal) -> list[str]:
@@ -99,6 +104,8 @@ def _of_run(animal: Animal, run: Activity) -> dict[str, Any]:
         "Touch": " and ".join(_touch_words(cells, each) for each in touches) or "none",
         "Seed of the run": None if run.seed == (animal.seed or 0) else run.seed,
         "Noise of the run": None if run.noise else "off",
+        "Trial": run.trial or None,
+        "Block of spikes": run.blocked or None,
         "Simulator": None if run.simulator == "compiled" else run.simulator,
         "physiology": _physiology(as_settings(physiology)),
     }

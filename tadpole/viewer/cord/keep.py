@@ -2,6 +2,7 @@
 
 import tempfile
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -18,9 +19,10 @@ from tadpole.viewer.desk import Notice
 from tadpole.viewer.page import Button
 
 
-def animal_file(bench: Bench) -> bytes:
+def as_file(save: Callable[[Path], None] | None) -> bytes:
+    assert save
     with tempfile.TemporaryDirectory() as folder:
-        tadpole.save(bench.animal(), path := Path(folder, "animal.h5"))
+        save(path := Path(folder, "saved.h5"))
         return path.read_bytes()
 
 
@@ -29,6 +31,7 @@ class UploadWidget(ipyvue.VueTemplate):
 
     template_file = (__file__, "upload.vue")
     bench = traitlets.Any()
+    what = traitlets.Unicode("animal").tag(sync=True)
 
     _file: Any = None
 
@@ -86,5 +89,5 @@ def Keep(bench: Bench) -> None:
         Download("Model file", lambda: bench.scene.setup.model_text(bench.settings), MODEL_FILE, is_still)
         Download("Script", lambda: script(bench), SCRIPT, is_still)
         name = f"animal_{bench.settings['seed']}.h5"
-        Download("Animal", lambda: animal_file(bench), name, is_still and bench.outcome is not None)
+        Download("Animal", lambda: as_file(partial(tadpole.save, bench.animal())), name, is_still and bench.outcome is not None)
     UploadWidget.element(bench=bench)

@@ -21,7 +21,7 @@ from tadpole.viewer.cord.keep import Keep
 from tadpole.viewer.cord.panels import Card, Experiment, TissueChange, tools_row
 from tadpole.viewer.cord.scenes import opened_scene, scenes_of
 from tadpole.viewer.cord.setup import Setup
-from tadpole.viewer.cord.tools import pointer_of
+from tadpole.viewer.cord.tools import hint_of, pointer_of
 from tadpole.viewer.desk import FILE
 from tadpole.viewer.page import Button, Layout, Page, Subject, View
 
@@ -58,7 +58,8 @@ def _Layout(bench: Bench) -> solara.Element:
     sections |= {"Experiment": Experiment(bench), "Keep and open": Keep(bench)}
     title = "Skip to the end of growth, for every cell"
     finish = Button("Finish", bench.guarded(bench.finish), enabled=bench.can_finish, title=title)
-    return Layout(bench, sections, opened, tools_row(bench), finish, pointer_of(bench), Card(bench))
+    tools = tools_row(bench, bench.tools, hint_of(bench))
+    return Layout(bench, sections, opened, tools, finish, pointer_of(bench), Card(bench))
 
 
 @checked

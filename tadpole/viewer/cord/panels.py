@@ -1,6 +1,6 @@
 """The parts of the cord's page that the other pages lack: its tools, its experiments, and its answers."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from functools import partial
 from textwrap import shorten
 from typing import Any
@@ -14,7 +14,6 @@ from tadpole.viewer.cord.bench import Bench
 from tadpole.viewer.cord.conditions import cells_words, injuries_words
 from tadpole.viewer.cord.drawn import ANY_TYPE, wall_words
 from tadpole.viewer.cord.protocol import injury_words, region_words
-from tadpole.viewer.cord.tools import TOOLS, hint_of
 from tadpole.viewer.page import Button, Change
 
 _NEXT_TOUCH = [
@@ -35,23 +34,16 @@ _SCAR = OneOf("scar", "Scar", "The cut can become a wall.", ["none", "with gaps"
 _SCAR_GAPS = Number("gap", "Gaps in the scar (µm)", "Between them stand 25 µm of wall.", 0.1, 1000.0)
 
 
-def tools_row(bench: Bench) -> list[solara.Element]:
-    """The tools, and a line on what the one in hand does."""
+def tools_row(desk: Any, can_use: Mapping[str, bool], hint: str) -> list[solara.Element]:
+    """The tools of a desk that can `take` one, and a line on what the one in hand does."""
     tools = [
-        Button(
-            tool,
-            partial(bench.take, tool),
-            "tool",
-            can,
-            aria_pressed=tool == bench.tool,
-            title=TOOLS[tool].hint if can else TOOLS[tool].needs,
-        )
-        for tool, can in bench.tools.items()
+        Button(tool, partial(desk.take, tool), "tool", can, aria_pressed=tool == desk.tool)
+        for tool, can in can_use.items()
     ]
     box = solara.Div(
         classes=["tp-toolbox"], attributes={"role": "group", "aria-label": "Tools"}, children=tools
     )
-    return [box, solara.Text(hint_of(bench), classes=["tp-hint"]).key("hint")]
+    return [box, solara.Text(hint, classes=["tp-hint"]).key("hint")]
 
 
 @solara.component

@@ -112,19 +112,20 @@ class Protocol:
         """What repeats the run that an animal carries. Its injuries are a part of it already."""
         if (run := animal.swimming) is None:
             return cls()
-        own = animal.model.physiology
+        own = animal.model.physiology and physiology_of(animal.model)
         used = animal.physiology or own
         assert used
         touches, rest = _touches(animal.cells, own, used)
         before = as_settings(own) | {"duration_ms": run.duration_ms} if own else None
-        options = {"seed": run.seed} if run.seed != (animal.seed or 0) else {}
+        usual = {"seed": animal.seed or 0, "noise": True, "trial": 0, "block": False}
+        given = {"seed": run.seed, "noise": run.noise, "trial": run.trial, "block": run.blocked}
         protocol = cls(
             runs=True,
             touches=touches,
             silent_types=list(run.silence),
             duration_ms=run.duration_ms,
             changes=changed_keys({"physiology": before}, {"physiology": as_settings(rest)}),
-            options=options | ({} if run.noise else {"noise": False}),
+            options={name: value for name, value in given.items() if value != usual[name]},
         )
         if not len(apart := silenced_apart(animal.cells, run)):
             return protocol

@@ -1,16 +1,19 @@
 """The scenes of the cord's page: those of the paper, every built-in model, and the user's own."""
 
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache, partial
 from itertools import takewhile
 from pathlib import Path
 
+import h5py
 import numpy as np
 
 from tadpole.anatomy.cells import side_named
 from tadpole.animal.animal import Animal
 from tadpole.animal.mesa_model import GrowthModel
-from tadpole.model.load import DEFAULT, built_in_models, load_model
+from tadpole.animal.storage import COURSE_FORMAT
+from tadpole.model.load import DEFAULT, built_in_models, layers, load_model
 from tadpole.model.options import option_keys
 from tadpole.viewer.cord.growing import CordShow
 from tadpole.viewer.cord.protocol import Protocol
@@ -70,12 +73,26 @@ def scenes_of(own: Setup) -> Scenes:
     is_cord = model.tissue.sides == 2 and has_gaps and set(tadpole.types) <= set(model.types)
     cord = own if is_cord else Setup(tadpole, DEFAULT)
     paper = {name: partial(_scene, cord, *parts) for name, parts in _PAPER.items()}
-    others = {name: partial(_built_in, name) for name in built_in_models() if name != DEFAULT or not is_cord}
+    others = {name: partial(_built_in, name) for name in built_in_names(develops=False) if name != DEFAULT or not is_cord}
     if model == tadpole:
         return paper | plain | others
     if isinstance(own.source, str) and own.source in others:
-        plain = {PLAIN: partial(_scene, own, _about(own.source), {}, "20 ticks")}
+        plain = {PLAIN: partial(_scene, own, about(own.source), {}, "20 ticks")}
     return plain | paper | others
+
+
+@cache
+def built_in_names(develops: bool) -> list[str]:
+    """Those models that have a table `[development]` belong on its page, and the others on the cord's."""
+    paths = built_in_models().items()
+    return [name for name, path in paths if any("development" in layer for _, layer in layers(path)) == develops]
+
+
+def is_course(path: str | Path) -> bool:
+    """Whether a file says that it is a course. Its reader will tell what is wrong with a damaged one."""
+    with suppress(OSError, ValueError, KeyError, TypeError, RuntimeError), h5py.File(path, locking=False) as file:
+        return bool(file.attrs["format"] == COURSE_FORMAT.encode())
+    return False
 
 
 def opened_scene(animal: Animal, name: str) -> TissueScene:
@@ -85,6 +102,8 @@ def opened_scene(animal: Animal, name: str) -> TissueScene:
         why = "It was imported, and has no axons to grow."
     elif animal.rules or "," in (animal.engine or ""):
         why = "It grew by someone's own code, which a file never runs, so its growth cannot be changed."
+    elif animal.day is not None:
+        why = f"It has developed up to day {animal.day:g}, so its growth cannot be changed."
     elif animal.injuries or animal.prunings:
         why = f"It has been {'injured' if animal.injuries else 'pruned'}, so its growth cannot be changed."
     else:
@@ -129,10 +148,10 @@ def _scene(setup: Setup, caption: str, settings: Settings, frame: str) -> Tissue
 
 @cache
 def _built_in(name: str) -> TissueScene:
-    return _scene(Setup(load_model(name), name), _about(name), {}, "20 ticks")
+    return _scene(Setup(load_model(name), name), about(name), {}, "20 ticks")
 
 
-def _about(name: str) -> str:
+def about(name: str) -> str:
     """The first paragraph of the comment that a built-in model starts with."""
     lines = Path(built_in_models()[name]).read_text(encoding="utf-8").splitlines()
     return " ".join(line[2:] for line in takewhile(lambda line: line.startswith("# "), lines))

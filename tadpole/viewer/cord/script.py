@@ -10,13 +10,13 @@ from tadpole.viewer.cord.setup import Setup
 
 MODEL_FILE, SCRIPT = "model.toml", "experiment.py"
 _WIDTH = 100
+_TITLE = '"""Repeats what was done by hand in `tadpole view`."""'
 _SAVING = """
 file, number = Path("repeated.h5"), 1
 while file.exists():  # so that nothing is overwritten
     number += 1
     file = Path(f"repeated_{number}.h5")
-tadpole.save(animal, file)
-print(animal)
+{saving}
 print("Saved as", file)
 """
 
@@ -25,7 +25,7 @@ def script(bench: Bench) -> str:
     """Python that makes the animal on the page, from the model file or from the animal's that was opened."""
     setup, settings = bench.scene.setup, bench.settings
     rules = setup.rules_for(settings)
-    lines = ['"""Repeats what was done by hand in `tadpole view`."""', "", *_rules(setup, rules)]
+    lines = [_TITLE, "", *_rules(setup, rules)]
     by_rules = ["rules=rules"] * bool(rules)
     if _starts_from_animal(bench):
         lines.append(_call("load", [_literal(starting_file(bench))]))
@@ -37,7 +37,16 @@ def script(bench: Bench) -> str:
             lines.append(f"changes = {_literal(call.changes)}")
             arguments.insert(0, "tadpole.load_model(animal.model, changes)")
         lines.append(_call(call.function, ["animal", *arguments]))
-    return "\n".join([*lines, _SAVING])
+    return "\n".join([*lines, _SAVING.replace("{saving}", "tadpole.save(animal, file)\nprint(animal)")])
+
+
+def course_script(setup: Setup, settings: Mapping[str, Any], saved: str | None) -> str:
+    """Python that makes a course from the model file, or reads the `saved` one."""
+    rules = setup.rules_for(settings)
+    arguments = [_literal(MODEL_FILE), f"seed={settings['seed']}", *["rules=rules"] * bool(rules)]
+    call = f"load_course({_literal(saved)})" if saved else f"develop({', '.join(arguments)})"
+    saving = _SAVING.replace("{saving}", "course.save(file)\nprint(course.table)")
+    return "\n".join([_TITLE, "", *_rules(setup, rules), f"course = tadpole.{call}", saving])
 
 
 def starting_file(bench: Bench) -> str:

@@ -20,6 +20,7 @@ from tadpole.viewer.cord.drawn import ANY_TYPE, PIPETTE, WALL, free_names
 from tadpole.viewer.cord.factors import factor_control, factor_key, factor_keys, scaled_keys
 from tadpole.viewer.desk import Settings
 
+WATCHED = "Cells to watch"
 _AXONS = "primary", "secondary"
 _SENSITIVITY = "How an axon turns by its nearest neighbour: from −1 (away) to 1 (along it)."
 _AMONG_AXONS = [
@@ -48,6 +49,13 @@ class Setup:
 
     @cached_property
     def settings(self) -> Settings:
+        return self.tissue_settings()
+
+    @cached_property
+    def groups(self) -> list[Group]:
+        return self.tissue_groups()
+
+    def tissue_settings(self) -> Settings:
         """A value for every control, with which the model and the rules stay as they are."""
         own: dict[str, Any] = {"seed": (self.opened and self.opened.seed) or 0, "walls": (), "pipettes": ()}
         own |= {"types": list(self.model.types), "sides": list(SIDES)[: self.model.tissue.sides]}
@@ -61,8 +69,7 @@ class Setup:
             own |= {f"rules.{index}": True} | {f"rules.{index}.{k}": v for k, v in rule.parameters.items()}
         return own
 
-    @cached_property
-    def groups(self) -> list[Group]:
+    def tissue_groups(self) -> list[Group]:
         model = self.model
         rules: list[Control] = []
         for index, rule in enumerate(self.rules):
@@ -83,7 +90,7 @@ class Setup:
             Group("Cues and noise", factors, "For"),
             Group("Among axons", {"": [*among, _SYNAPSES]}),
             Group("Barriers", {"": barriers}),
-            Group("Cells to watch", {"": shown * (len(model.types) * model.tissue.sides > 1)}),
+            Group(WATCHED, {"": shown * (len(model.types) * model.tissue.sides > 1)}),
         ]
         return [group for group in groups if any(group.pages.values())]
 

@@ -24,17 +24,15 @@ _SOMA_UM = 2.0  # a wall this near to a soma's centre is over it
 class Tool(NamedTuple):
     gesture: Gesture
     hint: str
-    needs: str = ""  # why it may be out of reach
 
 
-_FINISHED = "Finish the animal first."
 TOOLS = {
     "Ask": Tool("click", "Click a cell or a growth cone to ask about it. Drag to zoom."),
     "Wall": Tool("line", "Drag to draw a wall. Growth then starts again."),
-    "Pipette": Tool("click", "Click to open a pipette there, from now on.", "It is placed during growth."),
-    "Touch": Tool("click", "Click where you want to touch.", _FINISHED),
-    "Silence": Tool("box", "Drag over the cells whose synapses you want to silence.", _FINISHED),
-    "Cut": Tool("line", "Drag to draw a cut.", _FINISHED),
+    "Pipette": Tool("click", "Click to open a pipette there, from now on."),
+    "Touch": Tool("click", "Click where you want to touch."),
+    "Silence": Tool("box", "Drag over the cells whose synapses you want to silence."),
+    "Cut": Tool("line", "Drag to draw a cut."),
 }
 
 

@@ -1,7 +1,7 @@
 <template>
   <div class="tp-buttons">
     <label v-show="!file" class="tp-plain tp-upload">
-      Open a saved animal <input type="file" accept=".h5,.hdf5" @change="choose">
+      Open a saved {{ what }} <input type="file" accept=".h5,.hdf5" @change="choose">
     </label>
     <template v-if="file">
       <progress :value="sent" :max="file.size" aria-label="Opening"></progress>

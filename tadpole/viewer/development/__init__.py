@@ -1,0 +1,1 @@
+"""The page of a tissue that develops: its days, its treatments, and a control beside it."""
