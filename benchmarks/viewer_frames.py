@@ -23,6 +23,11 @@ from tadpole.viewer.canvas import CanvasWidget
 from tadpole.viewer.cord.page import cord_subject
 
 FRAME_TICKS, WINDOW_FRAMES, REPEATS, CLICKS, TOUCHES = 20, 25, 3, 15, 7
+FLAGS = [
+    "--disable-gpu",
+    "--enable-unsafe-swiftshader",
+    "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
+]
 PIXEL = """(figure, [x, y]) => {
     let view = figure.__vue__;
     while (!view.layers) view = view.$children[0];
@@ -50,11 +55,10 @@ PAINTED = """(tick) => new Promise(function look(done) {
 def measure() -> Iterator[Row]:
     late_tick = _late_tick()
     yield from _server_rows(late_tick)
-    browser = os.environ.get("TADPOLE_BROWSER") or shutil.which("chromium") or shutil.which("google-chrome")
-    if browser is None:
+    if (browser := find_browser()) is None:
         print("There is no browser, so its rows are left out.", file=sys.stderr)
         return
-    with _open_page(browser) as page:
+    with open_page(browser) as page:
         yield from _first_scene_rows(page)
         yield _browser_row(page, late_tick)
         yield from _bench_rows(page)
@@ -104,14 +108,18 @@ def _ratio(what: str, early_ms: np.ndarray, late_ms: np.ndarray, late_tick: int)
     return Row(f"Viewer, whole cord, late over early frame: {what}", ratios, "×", at_most=2, note=note)
 
 
+def find_browser() -> str | None:
+    return os.environ.get("TADPOLE_BROWSER") or shutil.which("chromium") or shutil.which("google-chrome")
+
+
 @contextmanager
-def _open_page(browser: str) -> Iterator[Page]:
-    command = [sys.executable, "-m", "tadpole", "view", "--port", "0"]
+def open_page(browser: str, *arguments: object) -> Iterator[Page]:
+    command = [sys.executable, "-m", "tadpole", "view", "--port", "0", *map(str, arguments)]
     with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as server:
         try:
             address = re.search(r"http://\S+", server.stdout.readline())[0]
             with sync_playwright() as playwright:
-                chromium = playwright.chromium.launch(executable_path=browser, args=["--disable-gpu"])
+                chromium = playwright.chromium.launch(executable_path=browser, args=FLAGS)
                 page = chromium.new_page(viewport={"width": 1366, "height": 768})
                 page.set_default_timeout(120_000)
                 page.goto(address)
@@ -121,13 +129,13 @@ def _open_page(browser: str) -> Iterator[Page]:
 
 
 def _press(page: Page, name: str) -> None:
-    page.get_by_role("button", name=name, exact=True).dispatch_event("click")
+    page.get_by_role("button", name=name, exact=True, disabled=False).dispatch_event("click")
 
 
 def _first_scene_rows(page: Page) -> Iterator[Row]:
     ticks, times_s = (100, _bundles_tick()), []
     for _ in range(REPEATS):
-        page.get_by_role("button", name="Reset").wait_for(state="detached")
+        page.get_by_role("button", name="Reset", disabled=True).wait_for()
         began = time.perf_counter()
         _press(page, "Play")
         times_s.append([page.evaluate(PAINTED, tick) and time.perf_counter() - began for tick in ticks])

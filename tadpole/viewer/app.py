@@ -28,4 +28,7 @@ def _Bare(children: Any = ()) -> None:
     solara.Div(children=list(children))
 
 
-routes = [solara.Route(path, component=_Site, layout=_Bare) for path in ("/", "cord", "development", "lattice", "cues")]
+routes = [
+    solara.Route(path, component=_Site, layout=_Bare)
+    for path in ("/", "cord", "development", "lattice", "cues")
+]

@@ -4,7 +4,7 @@
       <label>
         <span>{{ control.label }}</span>
         <input type="text" :value="draft !== null ? draft : error ? refused : value" :aria-invalid="!!error"
-               :class="{ 'tp-wide': !control.step }" @input="draft = $event.target.value" @change="commit">
+               :class="{ 'tp-wide': !control.step, 'tp-text': kind === 'Words' }" @input="draft = $event.target.value" @change="commit">
       </label>
       <input v-if="control.step" type="range" :min="control.low" :max="control.high" :step="control.step"
              :value="draft === null || isNaN(draft) ? value : draft" :aria-label="control.label + ' slider'"

@@ -78,7 +78,7 @@ def Layout(
     card: solara.Element | None = None,
     foot: solara.Element | None = None,
 ) -> None:
-    """One of the `sections` is `opened` at a time. The `card` stands below them, and the `foot` below the pictures."""
+    """One of the `sections` is `opened` at a time. The `card` is below them, and the `foot` below all."""
     desk.changes.get()
     with solara.Div(classes=["tp-page"]):
         solara.Style(STYLE)

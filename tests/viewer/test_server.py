@@ -43,6 +43,10 @@ def test_a_missing_extra_is_explained(tadpole_command, monkeypatch, package, ver
         ("cues --set chi9=1", "chi9"),
         ("lattice --model diode", "no model file"),
         ("latice", "Did you mean 'lattice'"),
+        ("diod", "Did you mean 'diode'"),
+        ("diode --model obstacle", "Leave out one"),
+        ("absent.toml", "absent.toml"),
+        ("development --model diode", "no clock"),
         ("absent.h5", "There is no file absent.h5"),
         ("animal.h5 --model diode", "its own model"),
         ("cues --rules rules.py", "Leave out --rules"),
@@ -60,3 +64,16 @@ def test_it_listens_on_this_machine_only(tadpole_command, monkeypatch):
     monkeypatch.setattr(server, "serve", lambda listener, *_: bound.append(listener.getsockname()[0]))
     assert tadpole_command("view", "cues", "--port", 0).status == 0
     assert bound == ["127.0.0.1"]
+
+
+@pytest.mark.parametrize(("name", "page"), [("diode", "cord"), ("developing_culture", "development")])
+def test_a_model_opens_on_its_own_page(tadpole_command, monkeypatch, name, page):
+    desks = {}
+
+    def serve(_, subjects, announce):
+        desks[page] = subjects[page].desk()
+        announce()
+
+    monkeypatch.setattr(server, "serve", serve)
+    assert f"/{page}\n" in tadpole_command("view", name, "--port", 0).out
+    assert desks[page].show.description == tadpole.load_model(name)

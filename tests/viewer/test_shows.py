@@ -17,6 +17,7 @@ from tadpole.model.options import option_keys
 from tadpole.viewer.canvas import CanvasWidget
 from tadpole.viewer.cord.page import cord_subject
 from tadpole.viewer.cues import cues_subject
+from tadpole.viewer.development.page import development_subject
 from tadpole.viewer.lattice import LATTICE
 
 
@@ -90,7 +91,7 @@ def test_trees_and_discs_are_drawn_and_their_synapses_are_counted_as_they_grow(k
 def test_every_scene_runs_with_values_that_its_controls_accept(subject):
     desk = subject().desk()
     if subject is cord_subject:
-        assert set(built_in_models()) - set(desk.scenes) == {"tadpole"}  # whose scenes have other names
+        assert set(built_in_models()) - set(desk.scenes) == {"tadpole", *development_subject().desk().scenes}
     for name in desk.scenes:
         desk.choose(name)
         for control in desk.scene.controls:
@@ -152,7 +153,7 @@ def test_the_notebook_runs_and_its_components_draw(tmp_path, monkeypatch):
                 context.close()
     plt.close("all")
     assert names["animal"].swimming.verdict.swims
-    assert canvases == [1, 4, 3, 1]
+    assert canvases == [1, 4, 4, 3, 1]
 
 
 def test_both_rasters_have_each_spike_at_the_same_height(small_animal):

@@ -89,5 +89,10 @@ def Keep(bench: Bench) -> None:
         Download("Model file", lambda: bench.scene.setup.model_text(bench.settings), MODEL_FILE, is_still)
         Download("Script", lambda: script(bench), SCRIPT, is_still)
         name = f"animal_{bench.settings['seed']}.h5"
-        Download("Animal", lambda: as_file(partial(tadpole.save, bench.animal())), name, is_still and bench.outcome is not None)
+        Download(
+            "Animal",
+            lambda: as_file(partial(tadpole.save, bench.animal())),
+            name,
+            is_still and bench.outcome is not None,
+        )
     UploadWidget.element(bench=bench)

@@ -73,7 +73,11 @@ def scenes_of(own: Setup) -> Scenes:
     is_cord = model.tissue.sides == 2 and has_gaps and set(tadpole.types) <= set(model.types)
     cord = own if is_cord else Setup(tadpole, DEFAULT)
     paper = {name: partial(_scene, cord, *parts) for name, parts in _PAPER.items()}
-    others = {name: partial(_built_in, name) for name in built_in_names(develops=False) if name != DEFAULT or not is_cord}
+    others = {
+        name: partial(_built_in, name)
+        for name in built_in_names(develops=False)
+        if name != DEFAULT or not is_cord
+    }
     if model == tadpole:
         return paper | plain | others
     if isinstance(own.source, str) and own.source in others:
@@ -85,12 +89,17 @@ def scenes_of(own: Setup) -> Scenes:
 def built_in_names(develops: bool) -> list[str]:
     """Those models that have a table `[development]` belong on its page, and the others on the cord's."""
     paths = built_in_models().items()
-    return [name for name, path in paths if any("development" in layer for _, layer in layers(path)) == develops]
+    return [
+        name for name, path in paths if any("development" in layer for _, layer in layers(path)) == develops
+    ]
 
 
 def is_course(path: str | Path) -> bool:
     """Whether a file says that it is a course. Its reader will tell what is wrong with a damaged one."""
-    with suppress(OSError, ValueError, KeyError, TypeError, RuntimeError), h5py.File(path, locking=False) as file:
+    with (
+        suppress(OSError, ValueError, KeyError, TypeError, RuntimeError),
+        h5py.File(path, locking=False) as file,
+    ):
         return bool(file.attrs["format"] == COURSE_FORMAT.encode())
     return False
 

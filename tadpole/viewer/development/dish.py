@@ -26,7 +26,9 @@ class Dish(Show):
 
     frames = {f"{count} epoch{'s' * (count > 1)}": count for count in (1, 2, 4)}  # noqa: RUF012
 
-    def __init__(self, model: Model, seed: int, rules: Sequence[Rule] = (), saved: Course | None = None) -> None:
+    def __init__(
+        self, model: Model, seed: int, rules: Sequence[Rule] = (), saved: Course | None = None
+    ) -> None:
         self.description, self.seed, self.rules, self.course = model, seed, tuple(rules), saved
         self._diary = Diary(model)
         self.days = saved.days if saved else [0.0, *self._diary.calendar.days]

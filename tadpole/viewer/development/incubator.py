@@ -121,7 +121,9 @@ class Incubator(Desk):
     def treat(self, table: dict[str, Any] | None = None) -> None:
         """Add a treatment from the day that is shown. Unless a control is pinned, this course becomes it."""
         if self.can_treat:
-            self.set_treatments((*self.settings["treatments"], table or self.draft.table(self.day)), pins=True)
+            self.set_treatments(
+                (*self.settings["treatments"], table or self.draft.table(self.day)), pins=True
+            )
 
     def set_treatments(self, tables: Sequence[dict[str, Any]], pins: bool = False) -> None:
         """Develop again as far as the day that is shown. If that fails, the course stays as it is."""

@@ -84,7 +84,9 @@ def _Days(desk: Incubator) -> None:
         desk.guarded(desk.move, days[min(index, len(days) - 1)])()
         set_answers(lambda count: count + 1)
 
-    _DaysWidget(days=days, known=len(desk.dish.known), index=days.index(desk.day), answers=answers, event_move=move)
+    _DaysWidget(
+        days=days, known=len(desk.dish.known), index=days.index(desk.day), answers=answers, event_move=move
+    )
 
 
 @solara.component

@@ -38,7 +38,9 @@ class DayShow(AnimalShow):
             words = f"to {high:g}" if np.isfinite(high) else f"over {low:g} Hz"
             bands[words] = colour, (rate_hz > low) & (rate_hz <= high)
         size = 4.5 if len(cells) > 400 else 8
-        rates = [Marks("dots", somata_um(cells)[own & cells.alive], colour, size) for colour, own in bands.values()]
+        rates = [
+            Marks("dots", somata_um(cells)[own & cells.alive], colour, size) for colour, own in bands.values()
+        ]
         layers = [self._faint(layer) for layer in tissue.layers if layer.name not in ("Somata", "Pioneers")]
         layers.append(Layer("Somata", rates, switch=True, key="by their rates"))
         legend = {words: colour for words, (colour, _) in bands.items()}
@@ -69,7 +71,9 @@ def curves(
             lines.append(Marks("dashes", [(0, target_hz), (plan.days, target_hz)], _TARGET))
             legend["target"] = _TARGET
         if column == "rate_hz" and course and cell is not None:
-            lines.append(Marks("lines", np.column_stack([course.table["day"], course.rate_hz[:, cell]]), _ASKED))
+            lines.append(
+                Marks("lines", np.column_stack([course.table["day"], course.rate_hz[:, cell]]), _ASKED)
+            )
             legend[f"cell {cell}"] = _ASKED
         pictures.append(replace(_over_days(title, label, plan, day, lines), legend=legend))
     return pictures
@@ -85,7 +89,9 @@ def _over_days(title: str, label: str, plan: Development, day: float, lines: Seq
     marks = []
     for each in plan.treatments.values():
         start, end = each.from_day, (each.to_day or plan.days) if each.lasts else each.from_day
-        marks.append(Marks("areas", [(start, 0), (end, 0), (end, high), (start, high)], _TREATED, opacity=0.1))
+        marks.append(
+            Marks("areas", [(start, 0), (end, 0), (end, high), (start, high)], _TREATED, opacity=0.1)
+        )
         marks.append(Marks("dashes", [(start, 0), (start, high)], _TREATED))
     now = Layer("day", [Marks("lines", [(day, 0), (day, high)], CONE, 1.5)])
     layers = [Layer("treatments", marks), Layer("curve", list(lines)), now]

@@ -17,7 +17,11 @@ from tadpole.viewer.development.dish import Dish
 
 _DAYS = Number("development.days", "Days", "How long it develops.", 0.01, 1000.0)
 _TARGET = Number(
-    "development.homeostasis.target_hz", "Target rate (Hz)", "Above it a cell's neurites draw back.", 0.001, 1000.0
+    "development.homeostasis.target_hz",
+    "Target rate (Hz)",
+    "Above it a cell's neurites draw back.",
+    0.001,
+    1000.0,
 )
 
 
@@ -43,7 +47,9 @@ class CourseSetup(Setup):
 
     def edits(self, settings: Settings) -> dict[str, Any]:
         plan = self.model.development
-        edits = super().edits(settings) | ({} if plan else {"development": {}})
+        edits = super().edits(settings)
+        if plan is None:
+            edits["development"] = {}
         edits |= {"development.keep_days": None} if plan and plan.keep_days is not None else {}
         keys = [control.key for control in self._controls]
         edits |= {key: settings[key] for key in keys if settings[key] != self.settings[key]}
@@ -77,7 +83,9 @@ def opened_scene(course: Course, name: str) -> CourseScene:
     """A saved course. It can be treated or changed only if its model and seed are all that made it."""
     setup, caption = CourseSetup(course.model, course.model), f"The saved course {Path(name).name}."
     if course.rules:
-        caption += " It grew by someone's own code, which a file never runs, so it cannot be treated or changed."
+        caption += (
+            " It grew by someone's own code, which a file never runs, so it cannot be treated or changed."
+        )
     settings, groups = {**setup.settings, "seed": course.seed}, [] if course.rules else setup.groups
 
     def start(wanted: Settings) -> Dish:

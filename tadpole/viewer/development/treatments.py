@@ -41,7 +41,9 @@ def treatment_words(treatment: Treatment) -> str:
         deeds.append(f"{_whom(tables['silence'])} are silenced")
     if stimulus := tables.get("stimulus"):
         whom = _whom(stimulus.pop("cells"))
-        deeds.append(f"{whom} get {', '.join(f'{key} {abridged(value)}' for key, value in stimulus.items())}")
+        what = f"{stimulus.pop('current_pa'):g} pA" if stimulus.pop("kind") == "current" else "Poisson input"
+        others = "".join(f", {key} {abridged(value)}" for key, value in stimulus.items() if value)
+        deeds.append(f"{whom} get {what}{others}")
     deeds += [f"{key} is {abridged(value)}" for key, value in treatment.set.items()]
     if cut := tables.get("cut"):
         deeds.append(f"cut {shape_words(cut) if isinstance(cut, str) else abridged([cut])}")
