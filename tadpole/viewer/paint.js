@@ -192,7 +192,8 @@ function paintAxes(pen, picture, at) {
   pen.strokeRect(at.left - 0.5, at.top - 0.5, at.w + 1, at.h + 1);
   for (const x of ticks(at.x0, at.x1, at.w / 55)) {
     pen.fillRect(at.x(x) - 0.5, bottom, 1, 4);
-    pen.fillText(number(x), at.x(x), bottom + 16);
+    const last = at.left + at.w + MARGIN.right - pen.measureText(number(x)).width / 2; // or it would be cut off
+    pen.fillText(number(x), Math.min(at.x(x), last), bottom + 16);
   }
   pen.fillText(picture.x[0], at.left + at.w / 2, bottom + 31);
   pen.textAlign = "right";

@@ -117,9 +117,9 @@ class Spot(NamedTuple):
         return int(near[pixels.argmin()]) if len(near) and pixels.min() <= reach_px else None
 
 
-def joined(lines: Iterable[ArrayLike], axes: int = 2) -> Floats:
+def joined(lines: Iterable[ArrayLike]) -> Floats:
     """Lines as the values of one Marks."""
-    gap = np.full((1, axes), np.nan)
+    gap = np.full((1, 2), np.nan)
     return np.concatenate([gap, *(np.asarray(part) for line in lines for part in (line, gap))])
 
 

@@ -30,8 +30,8 @@ function gathered(marks) {
 
 // Marks of each kind as one of k3d's objects. `pixel` is the length of one in the whole view.
 const SOLID = {
-  lines: ({ points, colors, pairs }) => (
-    { type: "Lines", shader: "simple", indices_type: "segment", vertices: points, indices: pairs, colors }
+  lines: ({ points, colors, pairs }, { opacity }) => (
+    { type: "Lines", shader: "simple", indices_type: "segment", vertices: points, indices: pairs, colors, opacity: 0.5 * opacity }
   ),
   dots: ({ points, colors }, { size }, pixel) => (
     { type: "Points", shader: "flat", positions: points, colors, point_size: 1.3 * size * pixel }
@@ -64,7 +64,7 @@ class Space {
       for (const kind of new Set(news.map(({ kind }) => kind))) {
         const own = news.filter((marks) => marks.kind === kind), points = gathered(own);
         if (!points.count) continue;
-        const common = { id: ++this.lastId, visible: true, opacity: own[0].opacity, color: 0, model_matrix: { data: IDENTITY } };
+        const common = { id: ++this.lastId, visible: true, opacity: own[0].opacity, color: 0xffffff, model_matrix: { data: IDENTITY } };
         objects.push({ ...common, ...SOLID[kind](points, own[0], this.span / 600) });
         part.ids.push(common.id);
       }
@@ -80,7 +80,7 @@ class Space {
   // A camera is its place, its target and its upward direction.
   home(farther) {
     const middle = [0, 1, 2].map((i) => (this.grid[i] + this.grid[i + 3]) / 2);
-    return [...middle.map((at, i) => at + 2.1 * farther * this.span * [0.35, -0.85, 0.4][i]), ...middle, 0, 0, 1];
+    return [...middle.map((at, i) => at + 2.25 * farther * this.span * [0.35, -0.85, 0.4][i]), ...middle, 0, 0, 1];
   }
 
   look(camera) {

@@ -80,7 +80,7 @@ def test_slide_through_a_saved_course_treat_it_and_play_it_beside_its_control(
     block = {"from_day": 3, "to_day": 5, "block": True}
     blocked = tadpole.develop(tadpole.load_model(model, {"development.treatments.by_hand_1": block}))
     shows(tab, blocked, 3, ".tp-now")
-    assert tab.differences("pinned") == {"Treatment by_hand_1": "none"}
+    assert tab.differences("pinned") == {"Treatment 1": "none"}
     tab.press("Play")
     tab.sees("Day 6 of 6")
     assert shows(tab, blocked, 6, ".tp-now") != shows(tab, course, 6, ".tp-pinned")

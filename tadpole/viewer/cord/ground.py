@@ -25,7 +25,7 @@ from tadpole_base.values import Bools, Floats, Ints
 CUE_COLOURS = ("#8d6e00", "#00897b", "#8e44ad", "#1e88e5")
 _DEAD, _CUT = "#d4d4d4", "#c51b7d"
 _GRID, _FIELD_GRID = 48, 96  # samples along each axis, of a steady cue and of one that changes
-_RING = np.sin(np.linspace(0, 2 * np.pi, 25)[:, None] + [np.pi / 2, 0, 0]) * [1, 1, 0]
+_RING = np.sin(np.linspace(0, 2 * np.pi, 49)[:, None] + [np.pi / 2, 0, 0]) * [1, 1, 0]
 _ARROWS = np.s_[4::8, 1::3]  # rows and columns of that grid
 
 
@@ -126,14 +126,15 @@ def cell_layers(model: Model, cells: Cells, chosen: Bools) -> tuple[Layer, Layer
 
 def dendrite_lines(cells: Cells, chosen: Bools) -> Floats:
     """The lines and the discs of these cells. In a volume, three circles stand for a ball."""
-    if cells.dimensions == 2:
-        return joined(cells.dendrite_paths(chosen))
-    lines = [ends for ends in cells.dendrite_ends_um[chosen] if np.isfinite(ends).all()]
+    ends_um, axes = cells.dendrite_ends_um[chosen], cells.dimensions
+    groups = [ends_um[np.isfinite(ends_um).all(axis=(1, 2))]]  # each is [line, point, axis]
     if cells.dendrite_radius_um is not None:
-        balls = chosen & (cells.dendrite_radius_um > 0)
-        for centre_um, radius_um in zip(cells.places_um[balls], cells.dendrite_radius_um[balls], strict=True):
-            lines += [centre_um + radius_um * np.roll(_RING, turn, axis=1) for turn in range(3)]
-    return joined(lines, 3)
+        round_ = chosen & (cells.dendrite_radius_um > 0)
+        centres_um, radii_um = cells.places_um[round_, None], cells.dendrite_radius_um[round_, None, None]
+        rings = [np.roll(_RING, turn, axis=1)[:, :axes] for turn in range(1 if axes == 2 else 3)]
+        groups += [centres_um + radii_um * ring for ring in rings]
+    parted = (np.insert(lines, lines.shape[1], np.nan, axis=1).reshape(-1, axes) for lines in groups)
+    return np.concatenate(list(parted))
 
 
 def _surface(mesh: tuple[Floats, Ints], colour: str) -> Marks:

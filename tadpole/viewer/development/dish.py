@@ -14,7 +14,7 @@ from tadpole.model.model import Model
 from tadpole.progress import progress_bar, unwatched
 from tadpole.viewer.cord import conditions
 from tadpole.viewer.development.pictures import DayShow
-from tadpole.viewer.development.treatments import treatment_words
+from tadpole.viewer.development.treatments import BY_HAND, treatment_words
 from tadpole.viewer.picture import Picture
 from tadpole.viewer.run import Show
 
@@ -53,7 +53,7 @@ class Dish(Show):
         del made["development"]["treatments"]
         made["development"].pop("keep_days", None)
         made |= {"Run (ms)": physiology.duration_ms, "Touch": physiology.touch and dict(physiology.touch)}
-        return made | {f"Treatment {name}": treatment_words(each) for name, each in plan.treatments.items()}
+        return made | {f"Treatment {name.removeprefix(BY_HAND)}": treatment_words(each) for name, each in plan.treatments.items()}
 
     def nearest(self, day: float) -> float:
         return min(self.known, key=lambda known: abs(known - day))

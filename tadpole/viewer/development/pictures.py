@@ -1,12 +1,12 @@
 """The pictures of a day: its tissue, its sample of spikes, and where it lies on the curves of its course."""
 
+import json
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
-import pandas as pd
 
 from tadpole.anatomy.cells import somata_um
 from tadpole.animal.animal import Animal
@@ -15,6 +15,7 @@ from tadpole.model.development import Development
 from tadpole.viewer.cord.activity import raster
 from tadpole.viewer.cord.show import AnimalShow
 from tadpole.viewer.picture import CONE, INK, Axis, Layer, Marks, Picture
+from tadpole_base.values import Floats
 
 _CONTROL, _TARGET, _TREATED, _ASKED = "#8792a1", "#00897b", "#c51b7d", "#1565c0"
 _SILENT, _RATE_COLOURS = "#c5ceda", ("#3b528b", "#21a585", "#f0c000", "#d81b3c")
@@ -62,7 +63,7 @@ def curves(
     pictures = []
     for title, label, column in ("Connections", "Count", "connections"), ("Mean rate", "Hz", "rate_hz"):
         lines = [
-            Marks("lines" if colour == INK else "dashes", _column(each.table, column), colour, 1.8)
+            Marks("lines" if colour == INK else "dashes", _column(each, column), colour, 1.8)
             for colour, each in tables.items()
             if each
         ]
@@ -72,15 +73,16 @@ def curves(
             legend["target"] = _TARGET
         if column == "rate_hz" and course and cell is not None:
             lines.append(
-                Marks("lines", np.column_stack([course.table["day"], course.rate_hz[:, cell]]), _ASKED)
+                Marks("lines", np.column_stack([_column(course, "day")[:, 0], course.rate_hz[:, cell]]), _ASKED)
             )
             legend[f"cell {cell}"] = _ASKED
         pictures.append(replace(_over_days(title, label, plan, day, lines), legend=legend))
     return pictures
 
 
-def _column(table: pd.DataFrame, name: str) -> np.ndarray:
-    return np.nan_to_num(table[["day", name]].to_numpy(float))
+def _column(course: Course, name: str) -> Floats:
+    """Against the days. Making a table of all the columns would take longer than drawing the day."""
+    return np.array([(row["day"], row[name] or 0) for row in map(json.loads, course.rows)], float)
 
 
 def _over_days(title: str, label: str, plan: Development, day: float, lines: Sequence[Marks]) -> Picture:

@@ -14,6 +14,7 @@ from tadpole.viewer.cord.scenes import PLAIN, about, built_in_names
 from tadpole.viewer.cord.setup import WATCHED, Setup
 from tadpole.viewer.desk import Scene, Scenes, Settings
 from tadpole.viewer.development.dish import Dish
+from tadpole.viewer.development.treatments import BY_HAND
 
 _DAYS = Number("development.days", "Days", "How long it develops.", 0.01, 1000.0)
 _TARGET = Number(
@@ -53,7 +54,7 @@ class CourseSetup(Setup):
         edits |= {"development.keep_days": None} if plan and plan.keep_days is not None else {}
         keys = [control.key for control in self._controls]
         edits |= {key: settings[key] for key in keys if settings[key] != self.settings[key]}
-        names = free_names("by_hand_", plan.treatments if plan else ())
+        names = free_names(BY_HAND, plan.treatments if plan else ())
         for name, table in zip(names, settings["treatments"], strict=False):
             edits[f"development.treatments.{name}"] = table
         return edits

@@ -9,6 +9,7 @@ from tadpole.model.load import as_settings
 from tadpole.viewer.compare import abridged
 from tadpole.viewer.cord.drawn import ANY_TYPE, shape_words
 
+BY_HAND = "by_hand_"  # starts their names in the model
 BLOCK, SILENCE, CURRENT, KEY = KINDS = "Block spikes", "Silence", "Give a current", "Change a key"
 
 
