@@ -38,7 +38,11 @@ function sharedBy(page) {
 module.exports = {
   data: () => ({ title: "", note: "", legend: [], switches: [], listing: false, zoomed: false, name: "", nameStyle: {} }),
   computed: {
-    hasGl: () => !!document.createElement("canvas").getContext("webgl2"),
+    hasGl: () => {
+      const gl = document.createElement("canvas").getContext("webgl2");
+      gl?.getExtension("WEBGL_lose_context")?.loseContext(); // a page may hold only a few
+      return !!gl;
+    },
   },
   mounted() {
     // Not in `data`, where Vue would watch every point.

@@ -44,7 +44,7 @@ const SOLID = {
 
 class Space {
   constructor(k3d) {
-    Object.assign(this, { k3d, parts: new Map(), lastId: 0, loading: Promise.resolve(), segments: 0 });
+    Object.assign(this, { k3d, parts: new Map(), lastId: 0, loading: Promise.resolve() });
   }
 
   // Give k3d what it lacks of these layers, and take away all others.
@@ -71,10 +71,9 @@ class Space {
       this.parts.set(name, Object.assign(part, { count: layer.marks.length }));
     }
     if (!objects.length && !gone.length) return;
-    this.loading = this.loading.then(() => this.k3d.load({ objects })).then(() => {
-      gone.forEach((id) => this.k3d.removeObject(id));
-      this.k3d.render();
-    });
+    this.loading = this.loading
+      .then(() => objects.length && this.k3d.load({ objects }))
+      .then(() => gone.forEach((id) => this.k3d.removeObject(id)));
   }
 
   // A camera is its place, its target and its upward direction.
