@@ -20,6 +20,13 @@ class Derived(NamedTuple):
     settings: Mapping[str, Any]
 
 
+class Summed(NamedTuple):
+    """A condition whose `words` leave something out, so that two of them are compared by what is `exact`."""
+
+    words: str
+    exact: object
+
+
 def frozen(result: Result) -> Result:
     """The result as it is now. A run goes on adding to the marks of its layers."""
     pictures = [
@@ -46,6 +53,11 @@ def _unlike(own: Any, other: Any, path: list[str]) -> Iterator[tuple[str, str]]:
             yield from _unlike(own.settings, other.settings, [])
         else:
             yield from _unlike(own.value, other.value, path)
+    elif isinstance(own, Summed):
+        if not isinstance(other, Summed) or own.words != other.words:
+            yield _name(path), own.words
+        elif own.exact != other.exact:
+            yield _name(path), f"{own.words} ({checksum(repr(own.exact).encode())})"
     elif own == other:
         return
     elif isinstance(own, Mapping) and isinstance(other, Mapping):
@@ -75,7 +87,12 @@ def abridged(value: Any) -> str:
         return words
     if isinstance(value, Mapping):  # the other has none, or the two would have been compared key by key
         return "present"
-    return f"{words[: _MOST_LETTERS // 2]}… (checksum {zlib.crc32(words.encode()) % 16**4:04x})"
+    return f"{words[: _MOST_LETTERS // 2]}… ({checksum(words.encode())})"
+
+
+def checksum(*parts: bytes) -> str:
+    """Tells apart what is too long to write out."""
+    return f"checksum {zlib.crc32(b''.join(parts)) % 16**4:04x}"
 
 
 def _words(value: Any) -> str:

@@ -13,6 +13,7 @@ from hypothesis import strategies as st
 import tadpole
 from tadpole.anatomy.anatomy import draw_anatomy
 from tadpole.progress import progress_bar
+from tadpole.viewer.compare import differences
 from tadpole.viewer.cord import outcome, tools
 from tadpole.viewer.cord.cones import last_turns
 from tadpole.viewer.cord.factors import times
@@ -195,3 +196,24 @@ def test_a_stopped_job_ends_at_its_next_report_and_delivers_nothing():
     worker.wait()
     assert reports[0] == ("Growing", 0.25)
     assert heard == ["second", ("", "")]
+
+
+def test_two_runs_that_silence_different_cells_of_one_count_and_extent_are_told_apart(small_animal):
+    places = small_animal.cells.places_um
+    ends = [*places.argmin(axis=0).tolist(), *places.argmax(axis=0).tolist()]
+    others = [cell for cell in np.flatnonzero(small_animal.cells.of_type("dIN")).tolist() if cell not in ends]
+    one, other = (
+        cord_subject(animal=tadpole.simulate(small_animal, duration=60, silence=[*ends, *some])).desk().result
+        for some in (others[:3], others[3:6])
+    )
+    assert differences(one, other).keys() == {"Silenced"}
+    assert differences(one, other) != differences(other, one)
+
+
+@pytest.mark.parametrize(
+    "file", sorted(Path(__file__).parents[1].glob("animal/format_*.h5")), ids=lambda p: p.stem
+)
+def test_a_file_of_an_earlier_release_opens_with_its_run(file):
+    bench, animal = cord_subject(animal=file).desk(), tadpole.load(file)
+    assert bench.result.conditions["Run (ms)"] == (animal.swimming.duration_ms if animal.swimming else "none")
+    assert bench.plan[1].silent_types == list(animal.swimming.silence if animal.swimming else ())

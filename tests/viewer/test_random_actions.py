@@ -126,7 +126,9 @@ def check_labels(user, animal):
     assert labels["Run (ms)"] == (own["Run (ms)"] or "none")
     for label in "Injury", "Silenced", "Touch":
         assert (labels[label] == "none") == (not own[label])
-    assert all(name in labels["Silenced"] for name in (animal.swimming.silence if animal.swimming else ()))
+    assert all(
+        name in labels["Silenced"].words for name in (animal.swimming.silence if animal.swimming else ())
+    )
     assert all(injury.regrowth.seed == animal.seed for injury in animal.injuries if injury.regrowth)
     if user.pinned:
         named, other = differences(user.bench.result, user.bench.pinned), making(user.pinned)

@@ -93,7 +93,7 @@ def test_a_volume_that_was_cut_is_drawn_named_and_regrown():
     bench = cord_subject(animal=cut).desk()
     (surface,) = next(layer for layer in bench.result.pictures[0].layers if layer.name == "Cuts").marks
     assert np.allclose(surface.values[:, 0], 150)
-    assert "plane" in bench.result.conditions["Injury"]
+    assert "plane" in bench.result.conditions["Injury"].words
     bench.regrow(scar=True)
     bench.worker.wait()
     assert bench.animal() == tadpole.regrow(cut, scar=True)

@@ -13,7 +13,7 @@ from tadpole.errors import InputError
 from tadpole.model.physiology import Physiology
 from tadpole.procedure import Stage
 from tadpole.viewer.cord.ask import Answer, Row, Thing
-from tadpole.viewer.cord.asking import Asking, moved
+from tadpole.viewer.cord.asking import Asking
 from tadpole.viewer.cord.cones import about_cone
 from tadpole.viewer.cord.drawn import Pipette
 from tadpole.viewer.cord.growing import CordShow, RegrowthShow
@@ -25,11 +25,6 @@ from tadpole.viewer.cord.state import State, at_first, caught_up, finished, regr
 from tadpole.viewer.desk import Desk, Notice, Scenes, Settings
 from tadpole.viewer.picture import Result
 from tadpole.viewer.run import Run
-
-_MOVED = (
-    "This change also moved {:,} of the {:,} somata, since cells are scattered over the ground that "
-    "barriers leave free."
-)
 
 
 class Bench(Desk):
@@ -217,19 +212,11 @@ class Bench(Desk):
     def _settle(self, state: State) -> None:
         with self.lock:
             old, self.state, self._wanted = self.state, state, None
-            self.settings, self.run, self._made = (
-                state.settings,
-                state.run,
-                state.conditions(self.scene.setup),
-            )
+            self.settings, self.run = state.settings, state.run
+            self._made = state.conditions(self.scene.setup)
             self.tool = self.tool if self.tools.get(self.tool) else "Ask"
             self.asking.follow(old.show.cells, state.show)
-            count = (
-                moved(old.show.cells, state.show.cells)
-                if old.settings["seed"] == self.settings["seed"]
-                else 0
-            )
-            if warning := state.warning or (count and _MOVED.format(count, len(state.show.cells))):
+            if warning := state.warning_after(old):
                 self.notice = Notice(warning)
 
     def _conditions(self) -> dict[str, Any]:

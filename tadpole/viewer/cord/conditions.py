@@ -1,7 +1,6 @@
 """How an animal was made, read from the animal itself. Two results are compared by these conditions."""
 
-import zlib
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -17,6 +16,7 @@ from tadpole.model.model import Model
 from tadpole.model.physiology import TOUCH
 from tadpole.swimming import Activity
 from tadpole.swimming.stimuli import Stimulated, stimulated
+from tadpole.viewer.compare import Summed, checksum
 from tadpole.viewer.cord.drawn import WALL, shape_words, wall_words
 from tadpole.viewer.cord.protocol import changed_keys, is_touch, silenced_apart
 from tadpole.viewer.cord.setup import MODEL_CONTROLS, gaps_label
@@ -30,7 +30,7 @@ def of_growth(model: Model, seed: int | None, rules: Sequence[RuleText]) -> dict
     """Of an animal that has only grown. A key with a control has its label, and the others their names."""
     tables = as_settings(model)
     conditions: dict[str, Any] = {"Seed": seed, "Rules": _rules_words(rules), "Injury": "none", **_NO_RUN}
-    conditions["Code of the rules"] = _checksum(rule.source.encode() for rule in rules) if rules else None
+    conditions["Code of the rules"] = checksum(*(rule.source.encode() for rule in rules)) if rules else None
     for control in MODEL_CONTROLS:
         table, key = control.key.split(".")
         conditions[control.label] = tables[table].pop(key)
@@ -46,16 +46,19 @@ def of_growth(model: Model, seed: int | None, rules: Sequence[RuleText]) -> dict
 
 def of_animal(animal: Animal) -> dict[str, Any]:
     conditions = of_growth(animal.model, animal.seed, animal.rules)
-    conditions["Injury"] = ", ".join(injuries_words(animal)) or "none"
+    lesions = [
+        (each.cut, each.removed.tolist(), each.regrowth and each.regrowth.scar) for each in animal.injuries
+    ]
+    conditions["Injury"] = _summed(", ".join(injuries_words(animal)), lesions)
     conditions["Day"] = animal.day
     run = animal.swimming
     weights = animal.connectome.weights if run is None or run.start_weight is None else run.start_weight
     if (weights != 1).any():  # what an earlier run has learned
-        conditions["Starting weights"] = f"a mean of {weights.mean():.3g}, {_checksum([weights.tobytes()])}"
+        conditions["Starting weights"] = f"a mean of {weights.mean():.3g}, {checksum(weights.tobytes())}"
     conditions["Pruned to"] = list(animal.prunings) or None
     if animal.axons is None:
         pairs = animal.connectome.pre.tobytes(), animal.connectome.post.tobytes()
-        conditions["Given connections"] = f"{len(animal.connectome):,}, {_checksum(pairs)}"
+        conditions["Given connections"] = f"{len(animal.connectome):,}, {checksum(*pairs)}"
     elif "," in (animal.engine or ""):
         conditions["Class of cone"] = str(animal.engine).partition(", ")[2]
     for number, injury in enumerate(animal.injuries, 1):
@@ -98,10 +101,11 @@ def _of_run(animal: Animal, run: Activity) -> dict[str, Any]:
     apart = silenced_apart(cells, run)
     types = [name for name in cells.type_names if name in run.silence]
     silenced = [*types, *([cells_words(cells, apart)] if len(apart) else [])]
+    touched = " and ".join(_touch_words(cells, each) for each in touches)
     return {
         "Run (ms)": run.duration_ms,
-        "Silenced": ", ".join(silenced) or "none",
-        "Touch": " and ".join(_touch_words(cells, each) for each in touches) or "none",
+        "Silenced": _summed(", ".join(silenced), apart.tolist()),
+        "Touch": _summed(touched, [each.cell.tolist() for each in touches]),
         "Seed of the run": None if run.seed == (animal.seed or 0) else run.seed,
         "Noise of the run": None if run.noise else "off",
         "Trial": run.trial or None,
@@ -109,6 +113,10 @@ def _of_run(animal: Animal, run: Activity) -> dict[str, Any]:
         "Simulator": None if run.simulator == "compiled" else run.simulator,
         "physiology": _physiology(as_settings(physiology)),
     }
+
+
+def _summed(words: str, exact: object) -> Summed | str:
+    return Summed(words, exact) if words else "none"
 
 
 def _physiology(table: Mapping[str, Any] | None) -> dict[str, Any] | None:
@@ -132,7 +140,7 @@ def _regrowth_words(regrowth: Regrowth, injuries: Sequence[Injury]) -> str:
     words += [f"by {_rules_words(regrowth.rules)}"] if regrowth.rules else []
     words += ["along dead tracts"] if regrowth.guides else []
     if regrowth.scar and regrowth.model.tissue.is_volume:
-        words.append(f"at a scar ({_checksum([regrowth.scar.encode()])})")
+        words.append(f"at a scar ({checksum(regrowth.scar.encode())})")
     elif regrowth.scar:
         cuts = shapes_of(each.cut for each in injuries if each.cut)
         share = shapely.length(shapes_of([regrowth.scar])).sum() / (shapely.length(cuts).sum() or 1)
@@ -144,7 +152,3 @@ def _regrowth_words(regrowth: Regrowth, injuries: Sequence[Injury]) -> str:
 
 def _rules_words(rules: Sequence[RuleText]) -> str:
     return ", ".join(map(str, rules)) or "none"
-
-
-def _checksum(parts: Iterable[bytes]) -> str:
-    return f"checksum {zlib.crc32(b''.join(parts)) % 16**4:04x}"

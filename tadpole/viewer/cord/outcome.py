@@ -84,7 +84,7 @@ def wire(setup: Setup, settings: Settings, protocol: Protocol, known: Sequence[W
     """Grow the animal and injure it. A stage that is `known` is not made again."""
     growth = Stage("grow", {"model": setup.model_for(settings), "seed": settings["seed"]})
     made, rules = list[Wired](), setup.rules_for(settings)
-    injuries = protocol.lesions(settings["seed"])
+    injuries = protocol.seeded_injuries(settings["seed"])
     for count, stage in enumerate([growth, *injuries]):
         causes = *growth_causes(settings), *injuries[:count]
         animal = next((each.animal for each in known if each.causes == causes), None)

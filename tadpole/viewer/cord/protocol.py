@@ -138,7 +138,7 @@ class Protocol:
             return replace(protocol, silent_regions=(box,))
         return replace(protocol, silent_cells=tuple(apart.tolist()))
 
-    def lesions(self, seed: int) -> list[Stage]:
+    def seeded_injuries(self, seed: int) -> list[Stage]:
         """The injuries, in which each regrowth takes the animal's seed."""
         return [
             replace(each, arguments={"seed": seed, **each.arguments}) if each.function == "regrow" else each

@@ -17,6 +17,10 @@ from tadpole.viewer.cord.show import AnimalShow, TissueShow
 from tadpole.viewer.desk import Settings
 from tadpole.viewer.run import Run
 
+_MOVED = (
+    "This change also moved {:,} of the {:,} somata, since cells are scattered over the ground that "
+    "barriers leave free."
+)
 _NEW_PAST = (
     "The growth before the pipette has changed too: with a cue that changes in time, all neurites start "
     "together. To keep their order, give the model a schedule of its own."
@@ -48,9 +52,16 @@ class State(NamedTuple):
         types = setup.as_derived(made["types"], self.settings)
         return {"Cells shown": self.show.chosen_words, **made, "types": types}
 
+    def warning_after(self, old: "State") -> str:
+        """Of what a change has done that was not asked for."""
+        count = moved(old.show.cells, self.show.cells)
+        if count and old.settings["seed"] == self.settings["seed"]:
+            return _MOVED.format(count, len(self.show.cells))
+        return self.warning
+
     def calls(self, clicked: Sequence[int]) -> list[Stage]:
         """What was done to the grown animal, in order, with any run that is to follow a regrowth."""
-        calls = self.protocol.lesions(self.settings["seed"])
+        calls = self.protocol.seeded_injuries(self.settings["seed"])
         if self.outcome is None and self.protocol.runs:
             wired = self.stages[-1].animal
             run = self.protocol.simulation(wired)
@@ -87,7 +98,7 @@ def regrowing(old: State, scene: TissueScene, settings: Settings, protocol: Prot
     *_, injured, healed = stages = wire(scene.setup, settings, protocol, old.stages)
     if protocol.runs:
         protocol.simulation(healed.animal)  # a refusal comes now, and not at the end
-    options = protocol.lesions(settings["seed"])[-1].arguments
+    options = protocol.seeded_injuries(settings["seed"])[-1].arguments
     agents = RegrowthModel(injured.animal, rules=scene.setup.rules_for(settings), **options)
     return State(settings, protocol, Run(RegrowthShow(agents, healed.animal), begun=True), stages)
 

@@ -53,7 +53,10 @@ class Dish(Show):
         del made["development"]["treatments"]
         made["development"].pop("keep_days", None)
         made |= {"Run (ms)": physiology.duration_ms, "Touch": physiology.touch and dict(physiology.touch)}
-        return made | {f"Treatment {name.removeprefix(BY_HAND)}": treatment_words(each) for name, each in plan.treatments.items()}
+        return made | {
+            f"Treatment {name.removeprefix(BY_HAND)}": treatment_words(each)
+            for name, each in plan.treatments.items()
+        }
 
     def nearest(self, day: float) -> float:
         return min(self.known, key=lambda known: abs(known - day))

@@ -73,7 +73,9 @@ def curves(
             legend["target"] = _TARGET
         if column == "rate_hz" and course and cell is not None:
             lines.append(
-                Marks("lines", np.column_stack([_column(course, "day")[:, 0], course.rate_hz[:, cell]]), _ASKED)
+                Marks(
+                    "lines", np.column_stack([_column(course, "day")[:, 0], course.rate_hz[:, cell]]), _ASKED
+                )
             )
             legend[f"cell {cell}"] = _ASKED
         pictures.append(replace(_over_days(title, label, plan, day, lines), legend=legend))
