@@ -21,7 +21,7 @@ from tadpole.viewer.cord.panels import Card, Done, heading, tools_row, without
 from tadpole.viewer.cord.script import MODEL_FILE, SCRIPT, course_script
 from tadpole.viewer.desk import FILE
 from tadpole.viewer.development.incubator import Incubator
-from tadpole.viewer.development.scenes import CourseSetup, opened_scene, scenes_of
+from tadpole.viewer.development.scenes import FIRST, CourseSetup, opened_scene, scenes_of
 from tadpole.viewer.development.treatments import CURRENT, KEY, KINDS, SILENCE, treatment_words
 from tadpole.viewer.page import Button, Change, Layout, Page, Subject
 
@@ -42,7 +42,7 @@ def development_subject(
     """The page of a model, or else of the built-in ones. It opens on the saved `course` if one is given."""
     own = None
     if source is not None or changes or rules:
-        source = next(iter(scenes_of(None))) if source is None else source
+        source = FIRST if source is None else source
         own = CourseSetup(load_model(source, changes), source, changes or {}, rules, rule_files)
     scenes = scenes_of(own)
     if course is not None:

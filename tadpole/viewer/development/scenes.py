@@ -16,6 +16,7 @@ from tadpole.viewer.desk import Scene, Scenes, Settings
 from tadpole.viewer.development.dish import Dish
 from tadpole.viewer.development.treatments import BY_HAND
 
+FIRST = "developing_culture"
 _DAYS = Number("development.days", "Days", "How long it develops.", 0.01, 1000.0)
 _TARGET = Number(
     "development.homeostasis.target_hz",
@@ -72,7 +73,7 @@ class CourseScene(Scene):
 
 
 def scenes_of(own: CourseSetup | None) -> Scenes:
-    built_in = {name: partial(_built_in, name) for name in built_in_names(develops=True)}
+    built_in = {name: partial(_built_in, name) for name in (FIRST, *built_in_names(develops=True))}
     if own is None:
         return built_in
     is_built_in = isinstance(own.source, str) and own.source in built_in
