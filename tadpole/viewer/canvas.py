@@ -107,7 +107,7 @@ def _empty_plot() -> Any:
         "camera_mode": "orbit",
         "camera_fov": 30,
         "camera_zoom_speed": 3,
-        "antialias": 1,
+        "antialias": 0,
         "axes_helper": 0,
         "lighting": 1.0,
     }
