@@ -119,12 +119,30 @@ def test_a_block_leaves_more_connections_and_a_higher_rate():
         "development.days": 12,
         "physiology.duration_ms": 1000,
     }
-    settled["physiology.types.a.depression"] = {"use": 0.3, "recovery_ms": 200}
+    settled["physiology.types.a"] = {
+        "weights_ns": {"AMPA": 8},
+        "depression": {"use": 0.3, "recovery_ms": 200},
+    }
     block = {"development.treatments.ttx": {"from_day": 9, "to_day": 12, "block": True}}
     control, blocked = (tadpole.develop(dish(settled, each)).table.set_index("day") for each in ({}, block))
     assert control["rate_hz"][7:].mean() == pytest.approx(12, rel=0.15)
     assert blocked.loc[12, "connections"] > 1.2 * control.loc[12, "connections"]
     assert blocked.loc[12, "rate_hz"] > 1.5 * control.loc[12, "rate_hz"]
+
+
+def test_a_treatment_changes_nothing_before_its_day_and_growth_after_it():
+    @tadpole.rule
+    def veer(cone, bias_rad=0.0):
+        cone.turn_rad += bias_rad
+
+    changes = {"types.a.primary.speed_um_per_h": 1.3, "veer.bias_rad": 0.2}
+    treated, control = (
+        tadpole.develop(dish(FORKS, LIVELY, each), rules=[veer])
+        for each in (treatment(from_day=2, set=changes), {})
+    )
+    assert treated.at(2).axons == control.at(2).axons and treated.rates()[:1.5].equals(control.rates()[:1.5])
+    assert treated.at(2.5).axons != control.at(2.5).axons
+    assert [str(treated.at(day).rules[0]) for day in (1.5, 2)] == ["veer(bias_rad=0.0)", "veer(bias_rad=0.2)"]
 
 
 def test_only_chosen_days_are_kept():
