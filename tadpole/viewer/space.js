@@ -1,6 +1,7 @@
 // A picture with a z axis. k3d draws its many lines and its walls, and the few marks that lie above them are
 // projected onto the glass. `canvas.py` puts this after `paint.js`.
 const IDENTITY = [1, 0, 0, 0, 0, 1, 0, 0, 0, 0, 1, 0, 0, 0, 0, 1];
+const ROUNDING = 1e-3; // without this k3d rules a box of just 1,000 ten times too finely
 const MOST_PARTS = 12; // of a layer that grows; beyond that they are joined
 
 const isSolid = (layer) => layer.switch !== null && layer.marks.every(({ kind }) => kind in SOLID);
@@ -51,7 +52,7 @@ class Space {
   show(layers, picture, camera, [width, height]) {
     const axes = [picture.x, picture.y, picture.z], grid = [1, 2].flatMap((end) => axes.map((axis) => axis[end]));
     this.span = Math.hypot(...axes.map(([, low, high]) => high - low));
-    if (String(grid) !== String(this.grid)) this.k3d.setGrid(this.grid = grid);
+    if (String(grid) !== String(this.grid)) this.k3d.setGrid((this.grid = grid).map((at, i) => at + (i > 2) * ROUNDING));
     this.look(camera || this.home(Math.max(1, height / width)));
     const objects = [], gone = [];
     for (const [name, part] of this.parts) {

@@ -33,7 +33,8 @@ def raster(animal: Animal) -> Picture:
         )
     ticks = tuple((-depth_um, words) for depth_um, words in rows.ticks.items())
     x = Axis("Time (ms)", 0, swimming.duration_ms)
-    y = Axis("x (µm)", -rows.bottom_um, -rows.top_um, ticks)
+    label = "x (µm)" if rows.divide_um is not None else rows.label.removeprefix("The cell's ")
+    y = Axis(label, -rows.bottom_um, -rows.top_um, ticks)
     return Picture("Spikes", x, y, [Layer("spikes", marks), Layer("guides", guides)], note=note, timed=True)
 
 

@@ -11,7 +11,7 @@ import numpy as np
 from tadpole.anatomy.cells import somata_um
 from tadpole.animal.animal import Animal
 from tadpole.development.course import Course
-from tadpole.model.development import Development
+from tadpole.model.development import DevelopmentPlan
 from tadpole.viewer.cord.activity import raster
 from tadpole.viewer.cord.show import AnimalShow
 from tadpole.viewer.picture import CONE, INK, Axis, Layer, Marks, Picture
@@ -56,7 +56,7 @@ class DayShow(AnimalShow):
 
 
 def curves(
-    plan: Development, course: Course | None, day: float, cell: int | None, control: Course | None
+    plan: DevelopmentPlan, course: Course | None, day: float, cell: int | None, control: Course | None
 ) -> list[Picture]:
     """Connections and rates over the days, with those of a control, the target, and one cell's rate."""
     tables = {INK: course, _CONTROL: control}
@@ -87,7 +87,7 @@ def _column(course: Course, name: str) -> Floats:
     return np.array([(row["day"], row[name] or 0) for row in map(json.loads, course.rows)], float)
 
 
-def _over_days(title: str, label: str, plan: Development, day: float, lines: Sequence[Marks]) -> Picture:
+def _over_days(title: str, label: str, plan: DevelopmentPlan, day: float, lines: Sequence[Marks]) -> Picture:
     top = 1.1 * max((np.asarray(marks.values)[:, 1].max() for marks in lines), default=0) or 1
     high = 100 * top  # a pinned result may widen the axis
     marks = []
@@ -109,5 +109,5 @@ def _spikes(animal: Animal) -> Picture:
     return replace(raster(animal), timed=False, note="blocked" * animal.swimming.blocked)
 
 
-def _target_hz(plan: Development | None) -> float | None:
+def _target_hz(plan: DevelopmentPlan | None) -> float | None:
     return plan.homeostasis.target_hz if plan and plan.homeostasis else None
