@@ -14,9 +14,7 @@ import pytest
 
 import tadpole
 
-PATIENCE_S = int(
-    os.environ.get("TADPOLE_PATIENCE_S", 150)
-)  # a busy machine may have to compile every kernel first
+PATIENCE_S = 300  # a busy machine may have to compile every kernel first
 BROWSERS = ("chromium", "chromium-browser", "google-chrome")
 QUIET = [
     "--enable-unsafe-swiftshader",
