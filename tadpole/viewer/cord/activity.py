@@ -33,7 +33,8 @@ def raster(animal: Animal) -> Picture:
         )
     ticks = tuple((-depth_um, words) for depth_um, words in rows.ticks.items())
     x = Axis("Time (ms)", 0, swimming.duration_ms)
-    y = Axis("x (µm)", -rows.bottom_um, -rows.top_um, ticks)
+    label = "x (µm)" if rows.divide_um is not None else rows.label.removeprefix("The cell's ")
+    y = Axis(label, -rows.bottom_um, -rows.top_um, ticks)
     return Picture("Spikes", x, y, [Layer("spikes", marks), Layer("guides", guides)], note=note, timed=True)
 
 
@@ -62,6 +63,7 @@ def on_tissue(animal: Animal, silent_regions: Sequence[Box]) -> list[Layer]:
     swimming, cells, places = swimming_of(animal), animal.cells, somata_um(animal.cells)
     boxes = joined([(x0, y0), (x1, y0), (x1, y1), (x0, y1), (x0, y0)] for x0, y0, x1, y1 in silent_regions)
     done = [Marks("areas", boxes, "#2f8fe0", opacity=0.15), Marks("dashes", boxes, "#2f8fe0")]
+    done = done if cells.dimensions == 2 else []
     if swimming.silenced is not None:
         done.append(Marks("crosses", places[swimming.silenced], INK, 5))
     done += [

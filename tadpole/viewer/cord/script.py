@@ -6,18 +6,17 @@ from typing import Any
 
 from tadpole.growth.rules.rule import Rule
 from tadpole.viewer.cord.bench import Bench
-from tadpole.viewer.cord.outcome import growth_causes
 from tadpole.viewer.cord.setup import Setup
 
 MODEL_FILE, SCRIPT = "model.toml", "experiment.py"
 _WIDTH = 100
+_TITLE = '"""Repeats what was done by hand in `tadpole view`."""'
 _SAVING = """
 file, number = Path("repeated.h5"), 1
 while file.exists():  # so that nothing is overwritten
     number += 1
     file = Path(f"repeated_{number}.h5")
-tadpole.save(animal, file)
-print(animal)
+{saving}
 print("Saved as", file)
 """
 
@@ -26,19 +25,36 @@ def script(bench: Bench) -> str:
     """Python that makes the animal on the page, from the model file or from the animal's that was opened."""
     setup, settings = bench.scene.setup, bench.settings
     rules = setup.rules_for(settings)
-    lines = ['"""Repeats what was done by hand in `tadpole view`."""', "", *_rules(setup, rules)]
+    lines = [_TITLE, "", *_rules(setup, rules)]
     by_rules = ["rules=rules"] * bool(rules)
-    if setup.opened is not None and growth_causes(settings) == growth_causes(bench.scene.settings):
-        lines.append(_call("load", [_literal(str(setup.source))]))
+    if _starts_from_animal(bench):
+        lines.append(_call("load", [_literal(starting_file(bench))]))
     else:
         lines.append(_call("grow", [_literal(MODEL_FILE), f"seed={settings['seed']}", *by_rules]))
-    for call in bench.calls():
+    for call in bench.state.calls(bench.asking.clicked):
         arguments = _keywords(call.arguments) + by_rules * call.takes("rules")
         if call.changes:
-            lines.append(f"touches = {_literal(call.changes)}")
-            arguments.insert(0, "tadpole.load_model(animal.model, touches)")
+            lines.append(f"changes = {_literal(call.changes)}")
+            arguments.insert(0, "tadpole.load_model(animal.model, changes)")
         lines.append(_call(call.function, ["animal", *arguments]))
-    return "\n".join([*lines, _SAVING])
+    return "\n".join([*lines, _SAVING.replace("{saving}", "tadpole.save(animal, file)\nprint(animal)")])
+
+
+def course_script(setup: Setup, settings: Mapping[str, Any], saved: str | None) -> str:
+    """Python that makes a course from the model file, or reads the `saved` one."""
+    rules = setup.rules_for(settings)
+    arguments = [_literal(MODEL_FILE), f"seed={settings['seed']}", *["rules=rules"] * bool(rules)]
+    call = f"load_course({_literal(saved)})" if saved else f"develop({', '.join(arguments)})"
+    saving = _SAVING.replace("{saving}", "course.save(file)\nprint(course.table)")
+    return "\n".join([_TITLE, "", *_rules(setup, rules), f"course = tadpole.{call}", saving])
+
+
+def starting_file(bench: Bench) -> str:
+    return str(bench.scene.setup.source) if _starts_from_animal(bench) else MODEL_FILE
+
+
+def _starts_from_animal(bench: Bench) -> bool:
+    return bool(bench.stages) and bench.stages[0].animal is bench.scene.setup.opened
 
 
 def _rules(setup: Setup, rules: list[Rule]) -> list[str]:
