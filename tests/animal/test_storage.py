@@ -86,7 +86,7 @@ def test_a_fault_in_our_code_is_not_called_damage(monkeypatch):
     def slip(*_):
         raise IndexError("a slip of ours")
 
-    monkeypatch.setattr("tadpole.animal.storage.get_args", slip)
+    monkeypatch.setattr("tadpole.animal.value_files.get_args", slip)
     with pytest.raises(IndexError, match="a slip of ours") as error:
         tadpole.load(SAMPLE)
     assert "No check found" in error.value.__notes__[0] and "format_1.h5" in error.value.__notes__[0]
