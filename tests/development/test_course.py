@@ -262,3 +262,15 @@ def test_threads_change_nothing(monkeypatch):
         monkeypatch.setattr("tadpole.growth.compiled.usable_cores", lambda cores=cores: cores)
         courses.append(tadpole.develop(model))
     assert courses[0] == courses[1]
+
+
+@pytest.mark.slow
+def test_a_sample_of_courses_ranks_the_drive_and_a_search_finds_it(tmp_path):
+    model, key = dish({"development.days": 1}), "physiology.stimuli.drive.rate_hz"
+    sample = {"method": "latin", "points": 12, "ranges": {key: [2, 40], "development.every_h": [12, 24]}}
+    study = tadpole.Study("develop", 1, model=model, sample=sample)
+    ranks = tadpole.sweep(study, tmp_path / "sample", workers=1).sensitivity
+    assert ranks[ranks["result"] == "rate_hz"]["parameter"].iloc[0] == key
+    wanted_hz = tadpole.develop(tadpole.load_model(model, {key: 20})).table["rate_hz"].iloc[-1]
+    tuning = tadpole.tune(study, {"rate_hz": wanted_hz}, tmp_path / "search", runs=88, workers=1)
+    assert tuning.parameters[key] == pytest.approx(20, rel=0.2)  # one dish gives the target, with its noise
