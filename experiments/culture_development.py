@@ -43,11 +43,11 @@ def draw(runs) -> Figure:
                 ax.fill_between(days, values.min(axis=0), values.max(axis=0), color=colour, alpha=0.2, lw=0)
         ax.set(xlabel="Day", ylabel=label)
     low, median, high = np.transpose(list(MEASURED_HZ.values()))
-    ax.errorbar(
+    measured = ax.errorbar(
         list(MEASURED_HZ), median, [median - low, high - median], fmt="ko", label="Charlesworth et al."
     )
-    ax.legend(frameon=False, loc="upper right")
-    figure.axes[1].legend(frameon=False, title="Target", loc="upper right")
+    targets, _ = figure.axes[0].get_legend_handles_labels()
+    figure.legend(handles=[*targets, measured], frameon=False, loc="outside lower center", ncols=5)
     figure.suptitle("Means and ranges over seeds; the measurements are medians and quartiles", size="medium")
     return figure
 

@@ -16,6 +16,7 @@ CURVES = {
     "across": "Connections across the middle",
     "burst_share": "Share of the cells in a burst",
 }
+COUNTS = ("connections", "across")
 DAYS = {"block": {25: "on release", 35: "ten days later"}, "scratch": {21: "at once", 35: "two weeks later"}}
 
 
@@ -59,9 +60,8 @@ def main(run: Experiment) -> None:
         for day, when in days.items():
             for key in CURVES:
                 ours, control = (curves(runs, name, key).loc[day:].iloc[0] for name in (variant, "control"))
-                words = (
-                    f"{mean_sd(ours, 2)} against {mean_sd(control, 2)}; higher in {(ours > control).sum()}"
-                )
+                means = (mean_sd(each, 0 if key in COUNTS else 2) for each in (ours, control))
+                words = f"{' against '.join(means)}; higher in {(ours > control).sum()}"
                 run.compare([(f"{variant}, {when}: {key}", "", words)])
     run.save("culture_treatments", draw(runs))
 
