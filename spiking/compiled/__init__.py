@@ -44,7 +44,7 @@ def run(
         on_progress(min(step * scheme.dt_ms, network.duration_ms))
     spikes = traffic.spikes[1 : traffic.tally[0].spikes]
     return (
-        spikes["cell"],
+        spikes["cell"].astype(np.int64),
         spikes["step"],
         recording.voltage_mv,
         final_weights(network, scheme, learning, traffic.spikes),

@@ -74,7 +74,7 @@ def validated(kind: type[Tables], settings: Any, origin: str) -> Tables:
         return kind.model_validate(settings)
     except ValidationError as error:
         keys, problem = describe(error)
-        if error.errors()[0]["type"] == "missing":
+        if error.errors()[0]["type"] == "missing" or " is missing." in problem:
             hints = (_twin_hint(settings, keys[:depth]) for depth in range(len(keys) - 1, 0, -1))
             problem += next(filter(None, hints), "")
         if misplaced := _beside_groups(settings, keys):

@@ -8,10 +8,8 @@ from numpy.typing import ArrayLike
 from spiking.network import Network, Plasticity
 from tadpole.connectome.connectome import Connectome
 from tadpole.errors import InputError
-from tadpole.growth.noise import normal
 from tadpole.model.physiology import Noise, Physiology
 from tadpole.seeds import stream
-from tadpole_base.jit import kernel
 from tadpole_base.values import Bools, Floats, Ints
 
 
@@ -36,15 +34,11 @@ def weight_noise(connectome: Connectome, noise: Noise, seed: int, receptor: str)
         pair = connectome.pre * len(connectome.cells) + connectome.post
         normals = np.zeros(len(pair))
         if noise.weight_sd:
-            _draw_normals(int(draws.integers(2**63)), pair, normals)
+            from tadpole.swimming.keyed_normals import draw_normals  # numba is slow to import
+
+            draw_normals(int(draws.integers(2**63)), pair, normals)
         return (1 + noise.weight_sd * normals).clip(0)
     return draws.normal(1, noise.weight_sd, len(connectome)).clip(0)
-
-
-@kernel(bare=True, _nrt=False)
-def _draw_normals(key: int, counts: Ints, normals: Floats) -> None:
-    for row in range(len(counts)):
-        normals[row] = normal(key, counts[row])
 
 
 def with_weights(connectome: Connectome, weights: ArrayLike) -> Connectome:
