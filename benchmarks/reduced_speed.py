@@ -51,7 +51,7 @@ def measure() -> Iterator[Row]:
     with both_versions(SECOND_RELEASE) as envs, interpreter(envs[0]) as old, interpreter(envs[1]) as new:
         for run in old, new:
             run("animal = tadpole.grow()")
-        old_s, new_s = in_turn(15, *(partial(run, "tadpole.swim(animal)") for run in (old, new)))
+        old_s, new_s = in_turn(61, *(partial(run, "tadpole.swim(animal)") for run in (old, new)))
     yield Row("A swim, against the second release", list(new_s / old_s), "times the time", at_most=1.05)
 
 
