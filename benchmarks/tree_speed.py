@@ -28,6 +28,17 @@ def cpu_seconds(work: Callable[[], object]) -> float:
     return time.process_time() - start
 
 
+def tenfold(what: str, model_of: Callable[[int], tadpole.Model], at_most: float) -> Iterator[Row]:
+    """The time and the memory of ten times the cells."""
+    few, many = (partial(tadpole.grow, model_of(cells)) for cells in (CELLS, 10 * CELLS))
+    few(), many()
+    times = np.array([[cpu_seconds(few), cpu_seconds(many)] for _ in range(7)])
+    note = f"{10 * CELLS:,} cells in {np.median(times[:, 1]):.2f} s"
+    yield Row(what, list(times[:, 1] / times[:, 0]), "times the time", at_most=at_most, note=note)
+    small, large = peak_mb(few), peak_mb(many)
+    yield Row(what, [large / small], "times the memory", at_most=at_most, note=f"{large:.0f} MB at the peak")
+
+
 def measure() -> Iterator[Row]:
     bundled = {"fasciculation.primary": 0.2}
     for what, changes in (
@@ -44,16 +55,7 @@ def measure() -> Iterator[Row]:
         )
 
     for what, changes in ("grown dendrites", {}), ("discs", DISCS):
-        few, many = (partial(tadpole.grow, dish(cells, changes)) for cells in (CELLS, 10 * CELLS))
-        few(), many()
-        times = np.array([[cpu_seconds(few), cpu_seconds(many)] for _ in range(7)])
-        what, note = (
-            f"Ten times the cells, with {what}",
-            f"{10 * CELLS:,} cells in {np.median(times[:, 1]):.2f} s",
-        )
-        yield Row(what, list(times[:, 1] / times[:, 0]), "times the time", at_most=12, note=note)
-        small, large = peak_mb(few), peak_mb(many)
-        yield Row(what, [large / small], "times the memory", at_most=12, note=f"{large:.0f} MB at the peak")
+        yield from tenfold(f"Ten times the cells, with {what}", partial(dish, changes=changes), at_most=12)
 
 
 if __name__ == "__main__":

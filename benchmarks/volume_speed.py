@@ -4,12 +4,12 @@ from collections.abc import Iterator
 from functools import partial
 
 import numpy as np
-from common import Row, peak_mb, show
-from tree_speed import cpu_seconds, dish
+from common import Row, show
+from tree_speed import CELLS, cpu_seconds, dish, tenfold
 
 import tadpole
 
-CELLS, CELLS_PER_MM3 = 200, 1500
+CELLS_PER_MM3 = 1500
 
 
 def block(cells: int, changes: dict[str, object]) -> tadpole.Model:
@@ -40,16 +40,7 @@ def measure() -> Iterator[Row]:
 
     balls = {"types.neuron.dendrite": {"kind": "ball", "radius_um": 60}}
     for what, changes in ("grown dendrites", {}), ("balls", balls):
-        few, many = (partial(tadpole.grow, block(cells, changes)) for cells in (CELLS, 10 * CELLS))
-        few(), many()
-        times = np.array([[cpu_seconds(few), cpu_seconds(many)] for _ in range(7)])
-        what, note = (
-            f"Ten times the volume, with {what}",
-            f"{10 * CELLS:,} cells in {np.median(times[:, 1]):.2f} s",
-        )
-        yield Row(what, list(times[:, 1] / times[:, 0]), "times the time", at_most=13, note=note)
-        small, large = peak_mb(few), peak_mb(many)
-        yield Row(what, [large / small], "times the memory", at_most=13, note=f"{large:.0f} MB at the peak")
+        yield from tenfold(f"Ten times the volume, with {what}", partial(block, changes=changes), at_most=13)
 
 
 if __name__ == "__main__":
